@@ -1,0 +1,122 @@
+namespace Cake.ExecBundle.Loader.Format;
+
+internal enum HeadKind
+{
+    Script,
+    None,
+    Native,
+}
+
+/// <summary>Told by a file's header, not by its extension. <c>Native</c> is a shared library; a program is <c>Data</c>.</summary>
+internal enum FileKind
+{
+    Data,
+    Assembly,
+    Native,
+}
+
+/// <summary>How often a file is likely to change, least often first.</summary>
+internal static class Layers
+{
+    public const string Dependencies = "dependencies";
+    public const string PrereleaseDependencies = "prerelease-dependencies";
+    public const string Application = "application";
+}
+
+/// <summary>One entry of the archive. <c>Package</c> is <c>name/version</c>; <c>Needs</c> names the libraries that a native library links to.</summary>
+internal sealed record ManifestFile(string Path, long Size, string Sha256)
+{
+    public bool IsExecutable { get; init; }
+
+    public FileKind Kind { get; init; }
+
+    public string Layer { get; init; } = Layers.Application;
+
+    public string? Package { get; init; }
+
+    public IReadOnlyList<string> Needs { get; init; } = [];
+}
+
+/// <summary>A type with a static <c>Main</c>, and the simple name of its assembly.</summary>
+internal sealed record EntryPoint(string Type, string Assembly)
+{
+    public override string ToString() => $"{Type}, {Assembly}";
+
+    /// <summary>The entry points that a name typed by a person means: by full name, else by the end of it, in any letter case.</summary>
+    public static List<EntryPoint> Matching(IReadOnlyList<EntryPoint> candidates, string name)
+    {
+        var parts = name.Replace('+', '.').Split(',', 2, StringSplitOptions.TrimEntries);
+        var inAssembly = candidates.Where(point => parts.Length == 1 || point.Assembly.Equals(parts[1], StringComparison.OrdinalIgnoreCase)).ToList();
+        var exact = inAssembly.FindAll(point => point.Type.Replace('+', '.') == parts[0]);
+        return exact.Count > 0 ? exact : inAssembly.FindAll(point => ("." + point.Type.Replace('+', '.')).EndsWith("." + parts[0], StringComparison.OrdinalIgnoreCase));
+    }
+
+    /// <summary>Why the matches are not exactly one, with the names to choose from.</summary>
+    public static string Mismatch(IReadOnlyList<EntryPoint> candidates, List<EntryPoint> matches) =>
+        (matches.Count == 0 ? "names no type with a static Main" : "fits more than one type")
+        + $". Choose from: {string.Join("; ", (matches.Count == 0 ? candidates : matches).Select(point => $"'{point}'"))}.";
+}
+
+internal sealed record Framework(string Name, string Version);
+
+/// <summary>The content of <c>META-INF/manifest.json</c>; docs/format.md describes each member.</summary>
+internal sealed record Manifest
+{
+    public required string Name { get; init; }
+
+    public required string Version { get; init; }
+
+    public required string Classifier { get; init; }
+
+    public required string MainAssembly { get; init; }
+
+    public HeadKind Head { get; init; }
+
+    public bool InMemory { get; init; }
+
+    public bool SelfContained { get; init; }
+
+    public bool AllowOverrides { get; init; }
+
+    public bool StartupProfile { get; init; }
+
+    public EntryPoint? MainClass { get; init; }
+
+    public IReadOnlyList<EntryPoint> EntryPoints { get; init; } = [];
+
+    public IReadOnlyList<Framework> Frameworks { get; init; } = [];
+
+    public IReadOnlyList<string> Runtimes { get; init; } = [];
+
+    public IReadOnlyList<string> DroppedRuntimes { get; init; } = [];
+
+    public IReadOnlyList<string> LauncherArguments { get; init; } = [];
+
+    public IReadOnlyList<string> DefaultArguments { get; init; } = [];
+
+    public IReadOnlyList<string> StartupHooks { get; init; } = [];
+
+    public IReadOnlyList<string> Provided { get; init; } = [];
+
+    public IReadOnlyDictionary<string, string> EnvironmentVariables { get; init; } = new Dictionary<string, string>();
+
+    public IReadOnlyDictionary<string, string> RuntimeOptions { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The SHA-256 of each sidecar script, by file name.</summary>
+    public IReadOnlyDictionary<string, string> Sidecars { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Empty folders, as entry names without the trailing slash.</summary>
+    public IReadOnlyList<string> Directories { get; init; } = [];
+
+    public IReadOnlyList<ManifestFile> Files { get; init; } = [];
+
+    /// <summary>The main assembly's folder below <c>app/</c>, with its trailing slash; empty at the top.</summary>
+    public string MainFolder => EntryPath.Folder(MainAssembly);
+
+    public string RuntimeConfigPath => Path.ChangeExtension(MainAssembly, ".runtimeconfig.json");
+
+    public string DepsPath => Path.ChangeExtension(MainAssembly, ".deps.json");
+
+    /// <summary>The one platform of a native head.</summary>
+    public string? NativeRuntime => Head == HeadKind.Native ? Runtimes[0] : null;
+}

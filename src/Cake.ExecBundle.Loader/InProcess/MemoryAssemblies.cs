@@ -1,0 +1,132 @@
+using System.Reflection;
+using System.Runtime.Loader;
+
+namespace Cake.ExecBundle.Loader.InProcess;
+
+/// <summary>
+/// Loads assemblies from the bundle when they are first asked for. The host has read the application's own deps.json
+/// and chosen a path for each name, by its own rules for platforms and for newer copies of framework assemblies. Those
+/// files are not on disk, so the runtime asks here, and the path says which entry is meant.
+/// </summary>
+internal sealed class MemoryAssemblies
+{
+    private const string LinkPrefix = ".fd";
+
+    // An assembly in a memory file takes up to three descriptors. This many fit any usual limit without asking for it.
+    private const int SureFiles = 64;
+
+    private readonly Dictionary<string, FileRow> rows = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<FileRow, string?> paths = [];
+    private readonly RunningBundle bundle;
+    private readonly string folder = AppContext.BaseDirectory;
+    private Dictionary<string, string>? chosenByHost;
+
+    public MemoryAssemblies(List<FileRow> table, RunningBundle bundle)
+    {
+        this.bundle = bundle;
+        foreach (var row in table)
+        {
+            if (row.Kind == RowKind.Assembly)
+            {
+                rows[row.Path] = row;
+            }
+        }
+
+        AssemblyLoadContext.Default.Resolving += Resolve;
+    }
+
+    /// <summary>Such a link holds no bytes and means something only inside a running process, so it can be left in a verified folder.</summary>
+    public static bool IsDescriptorLink(FileSystemInfo item) =>
+        item.Name.StartsWith(LinkPrefix, StringComparison.Ordinal) && item.LinkTarget == MemoryFile.Folder + item.Name[LinkPrefix.Length..];
+
+    /// <summary>Loads by path relative to the main assembly's folder; null when the bundle has no such assembly.</summary>
+    public Assembly? Load(string path)
+    {
+        if (!rows.TryGetValue(path, out var row))
+        {
+            return null;
+        }
+
+        // Only a load by path keeps precompiled code. Two threads that load the same path or bytes get the same assembly.
+        return OperatingSystem.IsLinux() && PathInMemory(row) is { } file ? AssemblyLoadContext.Default.LoadFromAssemblyPath(file) : LoadFromBytes(row);
+    }
+
+    private Assembly? Resolve(AssemblyLoadContext context, AssemblyName name)
+    {
+        // The runtime itself goes on from de-AT to de.
+        var path = name.CultureName is { Length: > 0 } culture ? $"{culture}/{name.Name}.dll" : ChosenByHost().GetValueOrDefault(name.Name!);
+        var assembly = path is null ? null : Load(path);
+        return assembly is null || name.Version > assembly.GetName().Version ? null : assembly;
+    }
+
+    private Dictionary<string, string> ChosenByHost()
+    {
+        if (chosenByHost is null)
+        {
+            var chosen = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
+            foreach (var path in ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator))
+            {
+                if (path.StartsWith(folder, StringComparison.Ordinal))
+                {
+                    chosen[Path.GetFileNameWithoutExtension(path)] = path[folder.Length..].Replace('\\', '/');
+                }
+            }
+
+            chosenByHost = chosen;
+        }
+
+        return chosenByHost;
+    }
+
+    /// <summary>Null once an eighth of the descriptor limit is used up.</summary>
+    private string? PathInMemory(FileRow row)
+    {
+        lock (row)
+        {
+            bool isRoom;
+            lock (paths)
+            {
+                if (paths.TryGetValue(row, out var known))
+                {
+                    return known;
+                }
+
+                isRoom = paths.Count < SureFiles || paths.Count < Posix.getdtablesize() / 8;
+            }
+
+            var path = isRoom ? Link(MemoryFile.Create(EntryPath.Name(row.Path), bundle.Open(row)), folder + EntryPath.Folder(row.Path)) : null;
+            lock (paths)
+            {
+                return paths[row] = path;
+            }
+        }
+    }
+
+    /// <summary>
+    /// Names the descriptor inside the folder where the assembly would be, so that its PDB and the files beside its
+    /// <see cref="Assembly.Location"/> are found. The link says the same in every process, so all starts share it.
+    /// </summary>
+    private static unsafe string Link(string descriptor, string folder)
+    {
+        var (target, link) = (MemoryFile.Folder + descriptor, folder + LinkPrefix + descriptor);
+        if (!File.Exists(link))
+        {
+            fixed (byte* targetName = Posix.CString(target), linkName = Posix.CString(link))
+            {
+                _ = Posix.symlink(targetName, linkName);
+            }
+        }
+
+        return File.Exists(link) ? link : target;
+    }
+
+    private Assembly LoadFromBytes(FileRow row)
+    {
+        using var content = bundle.Open(row);
+        var bytes = new byte[row.Size];
+        content.ReadExactly(bytes);
+        var symbolsPath = Path.ChangeExtension(folder + row.Path, ".pdb");
+        using var symbols = File.Exists(symbolsPath) ? File.OpenRead(symbolsPath) : null;
+        return AssemblyLoadContext.Default.LoadFromStream(new MemoryStream(bytes), symbols);
+    }
+}

@@ -1,0 +1,91 @@
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace Cake.ExecBundle.Loader.Platforms;
+
+/// <summary>The Unix calls that the BCL has no API for. Arguments are blittable, so that no marshalling code is compiled at start.</summary>
+internal static unsafe class Posix
+{
+    public static uint UserId => geteuid();
+
+    /// <summary>False on a <c>noexec</c> mount, whatever the file's mode.</summary>
+    public static bool CanExecute(string path)
+    {
+        fixed (byte* name = CString(path))
+        {
+            return access(name, 1) == 0;
+        }
+    }
+
+    public static bool CanWrite(string path)
+    {
+        fixed (byte* name = CString(path))
+        {
+            return access(name, 2) == 0;
+        }
+    }
+
+    /// <summary>Follows links. The runtime's own shim is used because its layout, unlike <c>struct stat</c>, is the same on every Unix.</summary>
+    public static FileStatus Status(string path)
+    {
+        var fields = stackalloc uint[64];
+        fixed (byte* name = CString(path))
+        {
+            return SystemNative_Stat(name, fields) == 0
+                ? new FileStatus(fields[1], fields[2])
+                : throw new IOException($"Cannot read the status of '{path}'.");
+        }
+    }
+
+    /// <summary>Replaces this process. Returns, with the reason, only when that failed.</summary>
+    public static string Execute(string program, IEnumerable<string> arguments, IEnumerable<string> environment)
+    {
+        // The runtime ignores SIGPIPE, and an ignored signal would stay so in the new program.
+        const int BrokenPipe = 13;
+        signal(BrokenPipe, 0);
+        fixed (byte* name = CString(program))
+        fixed (nint* argv = Vector(arguments.Prepend(program)), envp = Vector(environment))
+        {
+            _ = execve(name, argv, envp);
+            return Marshal.GetLastPInvokeErrorMessage();
+        }
+
+        static nint[] Vector(IEnumerable<string> texts) => [.. texts.Select(Marshal.StringToCoTaskMemUTF8), 0];
+    }
+
+    public static byte[] CString(string text) => Encoding.UTF8.GetBytes(text + "\0");
+
+    [DllImport("libc")]
+    public static extern int memfd_create(byte* name, uint flags);
+
+    [DllImport("libc")]
+    public static extern int fcntl(int descriptor, int command, nint argument);
+
+    [DllImport("libc")]
+    public static extern int symlink(byte* target, byte* link);
+
+    [DllImport("libc")]
+    public static extern int getdtablesize();
+
+    [DllImport("libc")]
+    private static extern uint geteuid();
+
+    [DllImport("libc")]
+    private static extern int access(byte* path, int mode);
+
+    [DllImport("libc")]
+    private static extern nint signal(int number, nint handler);
+
+    [DllImport("libc", SetLastError = true)]
+    private static extern int execve(byte* path, nint* arguments, nint* environment);
+
+    [DllImport("libSystem.Native")]
+    private static extern int SystemNative_Stat(byte* path, uint* status);
+
+    public readonly record struct FileStatus(uint Mode, uint Owner)
+    {
+        public bool IsRegularFile => (Mode & 0xF000) == 0x8000;
+
+        public bool OthersCanWrite => ((UnixFileMode)Mode & (UnixFileMode.GroupWrite | UnixFileMode.OtherWrite)) != 0;
+    }
+}

@@ -1,0 +1,80 @@
+using System.Diagnostics;
+using System.Text;
+using Cake.ExecBundle.Loader.Cache;
+using Cake.ExecBundle.Loader.InProcess;
+using Cake.ExecBundle.Loader.Launch;
+
+namespace Cake.ExecBundle.Loader;
+
+/// <summary>The loader is started by a launcher with a command, or by the host in the application's place.</summary>
+internal static class Program
+{
+    /// <summary>The bundle could not be started; no code of the application has run. <c>env</c> and <c>docker run</c> use the same number.</summary>
+    public const int FailureExitCode = 125;
+
+    // Void, so that an application with a void Main keeps its Environment.ExitCode.
+    [StackTraceHidden]
+    private static void Main(string[] args)
+    {
+        if (AppContext.GetData(Instruction.MainAssembly) is null)
+        {
+            Environment.ExitCode = RunCommand(args);
+        }
+        else
+        {
+            AppSetup.Run()!.Run(args);
+        }
+    }
+
+    private static int RunCommand(string[] args)
+    {
+        try
+        {
+            switch (args)
+            {
+                case ["prepare", var bundle, var entryFolder, var shellProcess]:
+                    using (var output = Console.OpenStandardOutput())
+                    {
+                        output.Write(Encoding.UTF8.GetBytes(ShellStart.Prepare(Path.GetFullPath(bundle), entryFolder, shellProcess)));
+                    }
+
+                    return 0;
+                case ["run", var bundle, .. var arguments]:
+                    return Run(bundle, arguments);
+
+                // Windows PowerShell loses empty arguments and quotes, so its sidecar sends each as "=" and percent-encoded text.
+                case ["run-encoded", var bundle, .. var arguments]:
+                    return Run(Decoded(bundle), arguments.Select(Decoded));
+                default:
+                    Trace.Write($"This is the loader of a bundle. Usage: dotnet {BundleFormat.LoaderFile} run BUNDLE [ARGUMENTS]");
+                    return FailureExitCode;
+            }
+        }
+        catch (BundleException exception)
+        {
+            Trace.Write(exception.Message);
+            return FailureExitCode;
+        }
+    }
+
+    private static string Decoded(string argument) => Uri.UnescapeDataString(argument[1..]);
+
+    private static int Run(string bundle, IEnumerable<string> arguments)
+    {
+        bundle = FolderWalker.RealPath(bundle);
+        PreparedStart start;
+        using (var archive = BundleArchive.Open(bundle))
+        {
+            start = new PreparedStart(archive, CacheEntry.For(archive.Id), StartOverrides.Read(archive.Manifest, bundle));
+        }
+
+        // A sidecar keeps this loader in an entry of its own, which would otherwise look unused.
+        var own = new CacheEntry(Path.GetFullPath(Path.Join(AppContext.BaseDirectory, "..")));
+        if (own.Root == start.Entry.Root)
+        {
+            own.MarkUsed();
+        }
+
+        return ProcessStart.Run(start, bundle, arguments);
+    }
+}
