@@ -1,0 +1,90 @@
+using System.Diagnostics;
+using System.Text;
+using Cake.ExecBundle.Core.Collecting;
+using Cake.ExecBundle.Core.Launchers;
+using Cake.ExecBundle.Core.NativeHeads;
+using Cake.ExecBundle.Core.Writing;
+
+namespace Cake.ExecBundle.Core;
+
+/// <summary>Changes an existing bundle by writing it anew, so that the result is what a pack with those settings would have given.</summary>
+internal static class BundleEditor
+{
+    public static IReadOnlyList<PackedFile> AppendLauncher(string path, LauncherPlan launcher, KeyPlan? key, PackLog log) => Edit(path, key, log, (archive, entries, outputs) =>
+    {
+        var old = archive.Manifest;
+        if (old.Head == HeadKind.Native)
+        {
+            throw new BundleException(PackProblem.NotForNativeHead, $"'{path}' has a native head, which cannot take a launcher script. Pack the application again with Head = BundleHead.Script.");
+        }
+
+        var draft = old with
+        {
+            Head = HeadKind.Script,
+            LauncherArguments = PlanCheck.LauncherArguments(launcher),
+            DefaultArguments = launcher.DefaultArguments.Count > 0 ? launcher.DefaultArguments : old.DefaultArguments,
+            EnvironmentVariables = launcher.EnvironmentVariables.Count > 0 ? launcher.EnvironmentVariables : old.EnvironmentVariables,
+        };
+
+        // A launcher and its loader are of one version.
+        LoaderConfig.Put(entries, draft.Frameworks);
+        var hadShellSidecar = old.Sidecars.Keys.Any(name => name.EndsWith(".sh", StringComparison.Ordinal));
+        var launchers = new LauncherSet(draft, launcher, Path.GetFileName(archive.Path), entries, hadShellSidecar);
+        outputs.Add(archive.Path, draft, entries, launchers.Head, launchers.Sidecars);
+    });
+
+    public static IReadOnlyList<PackedFile> EmbedNativeLibs(string path, NativeLibsPlan libraries, KeyPlan? key, PackLog log) => Edit(path, key, log, (archive, entries, outputs) =>
+    {
+        var draft = archive.Manifest;
+        if (draft.Frameworks.FirstOrDefault(LoaderConfig.IsTooOld) is { } old)
+        {
+            throw new BundleException(PackProblem.FrameworkTooOld, $"'{path}' is built for {old.Name} {old.Version}, but NativeLibs needs .NET 8 or later. Target net8.0 or later.");
+        }
+
+        NativeLibCollector.Add(entries, libraries, draft.MainFolder, outputDirectory: null, log);
+        var oldHead = archive.Zip.Read(0, (int)archive.HeadLength);
+        if (draft.Head == HeadKind.Native)
+        {
+            entries.All.Where(entry => entry.Path.StartsWith(BundleFormat.HostPrefix, StringComparison.Ordinal)).ToList().ForEach(entries.Remove);
+            LoaderConfig.Put(entries, draft.Frameworks);
+        }
+
+        // The id is all that a script says about the files, and sidecars do not even hold that.
+        var head = draft.Head == HeadKind.Native
+            ? NativeHead.Prepare(AppHost.FromHead(oldHead), draft, entries, log)
+            : new Head(oldHead.Length, (id, _) => Encoding.Latin1.GetBytes(Encoding.Latin1.GetString(oldHead).Replace(archive.Id, id, StringComparison.Ordinal)));
+        outputs.Add(archive.Path, draft, entries, head, new Dictionary<string, byte[]>());
+    });
+
+    private static IReadOnlyList<PackedFile> Edit(string path, KeyPlan? key, PackLog log, Action<BundleArchive, EntrySet, OutputSet> change)
+    {
+        var clock = Stopwatch.StartNew();
+        using var signer = Signer.Load(key);
+        using var archive = BundleArchive.Open(FolderWalker.RealPath(path));
+
+        // Signing anew would vouch for whatever was done to the file, so it has to be whole first.
+        if (BundleSignature.Verify(archive, trustedKey: null) is not null && signer is null)
+        {
+            throw new BundleException(PackProblem.KeyRequired, $"'{path}' is signed, and this change would break its signature. Give SigningKey, so that it is signed again.");
+        }
+
+        using var outputs = new OutputSet(archive.Zip.Entries[0].DosTime, signer, log);
+        change(archive, EntriesOf(archive), outputs);
+
+        // Windows does not replace a file that is open.
+        archive.Dispose();
+        return outputs.Commit(clock);
+    }
+
+    private static EntrySet EntriesOf(BundleArchive archive)
+    {
+        var entries = new EntrySet();
+        entries.EmptyFolders.UnionWith(archive.Manifest.Directories);
+        foreach (var file in archive.Manifest.Files.Where(file => file.Path != BundleFormat.SbomEntry))
+        {
+            entries.Add(new PackEntry(file, $"{archive.Path}!{file.Path}", () => archive.Open(file)) { Alignment = file.Path.StartsWith("loader/", StringComparison.Ordinal) ? 1 : null });
+        }
+
+        return entries;
+    }
+}

@@ -1,0 +1,89 @@
+using System.Text.Json.Nodes;
+using Cake.ExecBundle.Loader.Layout;
+
+namespace Cake.ExecBundle.Core.Collecting;
+
+/// <summary>A package or project in deps.json. <c>Key</c> is <c>name/version</c>.</summary>
+internal sealed record Library(string Key, string Type, string? Sha512, IReadOnlyList<string> DependsOn)
+{
+    public string Name => Key.Split('/')[0];
+
+    public string Version => Key.Split('/') is [_, var version, ..] ? version : "";
+
+    public bool IsFromNuGet => Type is "package" or "runtimepack";
+
+    public string Layer => !IsFromNuGet ? Layers.Application : Version.Split('+')[0].Contains('-', StringComparison.Ordinal) ? Layers.PrereleaseDependencies : Layers.Dependencies;
+}
+
+/// <summary>A file that deps.json lists. <c>Path</c> is where the host looks for it, from the main assembly's folder; <c>Type</c> is runtime, native or resources.</summary>
+internal sealed record Asset(Library Library, string Path, string Type, string? Runtime);
+
+/// <summary>What deps.json says about the application's files.</summary>
+internal sealed class Dependencies
+{
+    public List<Library> Libraries { get; } = [];
+
+    public List<Asset> Assets { get; } = [];
+
+    /// <summary>The one platform that the application was published for, if it was.</summary>
+    public string? Runtime { get; private init; }
+
+    public static Dependencies Read(PackEntry? file)
+    {
+        if (file is null)
+        {
+            return new Dependencies();
+        }
+
+        var deps = new DepsFile(HostJson.Parse(file.ReadAll(), file.Origin));
+        var dependencies = new Dependencies { Runtime = deps.TargetName.Split('/') is [_, { Length: > 0 } runtime] ? runtime : null };
+        foreach (var (key, node) in deps.Target)
+        {
+            var about = deps.Root.Section("libraries")[key];
+            var library = new Library(key, about.Text("type")?.ToLowerInvariant() ?? "", about.Text("sha512"), [.. DepsFile.Assets(node, "dependencies").Select(other => other.Key)]);
+            dependencies.Libraries.Add(library);
+            dependencies.Assets.AddRange(AssetsOf(library, node).Where(asset => !asset.Path.EndsWith("_._", StringComparison.Ordinal)));
+        }
+
+        return dependencies;
+    }
+
+    /// <summary>What the host picks: for each library and type, the assets of the best platform, or else the general ones.</summary>
+    public IEnumerable<Asset> For(string runtime)
+    {
+        var fallbacks = Platform.Fallbacks(runtime);
+        return Assets.Where(asset => asset.Runtime is null || fallbacks.Contains(asset.Runtime))
+            .GroupBy(asset => (asset.Library, asset.Type))
+            .SelectMany(group => group.GroupBy(asset => asset.Runtime).MinBy(choice => choice.Key is null ? int.MaxValue : fallbacks.IndexOf(choice.Key))!);
+    }
+
+    /// <summary>Records each file's package and layer. Symbols and documentation go with their assembly.</summary>
+    public void AssignOwners(EntrySet entries, string mainFolder)
+    {
+        foreach (var asset in Assets)
+        {
+            foreach (var path in new[] { asset.Path, Path.ChangeExtension(asset.Path, ".pdb"), Path.ChangeExtension(asset.Path, ".xml") })
+            {
+                if (entries.InApp(mainFolder + path) is { File.Package: null } entry)
+                {
+                    entries.Replace(entry with { File = entry.File with { Package = asset.Library.Key, Layer = asset.Library.Layer } });
+                }
+            }
+        }
+    }
+
+    private static IEnumerable<Asset> AssetsOf(Library library, JsonNode? node)
+    {
+        return
+        [
+            .. Group("runtime").Select(item => new Asset(library, Local(item, EntryPath.Name(item.Key)), "runtime", null)),
+            .. Group("native").Select(item => new Asset(library, Local(item, EntryPath.Name(item.Key)), "native", null)),
+            .. Group("resources").Select(item => new Asset(library, Local(item, string.Join('/', item.Key.Split('/').TakeLast(2))), "resources", null)),
+            .. Group("runtimeTargets").Select(item => new Asset(library, Local(item, item.Key), item.Value.Text("assetType")?.ToLowerInvariant() ?? "", item.Value.Text("rid"))),
+        ];
+
+        JsonObject Group(string name) => DepsFile.Assets(node, name);
+
+        static string Local(KeyValuePair<string, JsonNode?> item, string usual) => (item.Value.Text("localPath") ?? usual).Replace('\\', '/');
+    }
+}

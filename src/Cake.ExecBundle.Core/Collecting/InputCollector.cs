@@ -1,0 +1,136 @@
+namespace Cake.ExecBundle.Core.Collecting;
+
+/// <summary>Gathers <c>app/</c>: the input folder less <c>Exclude</c>, plus <c>Files</c>, with <c>Overrides</c> in place.</summary>
+internal sealed class InputCollector(BundlePlan plan, PackLog log)
+{
+    private readonly EntrySet entries = new();
+
+    public EntrySet Collect()
+    {
+        CheckFolders();
+        var exclude = new Globs("Exclude", plan.Exclude);
+        AddFolder(plan.InputDirectory, BundleFormat.AppPrefix, exclude.IsEmpty ? null : exclude);
+        if (entries.All.Count == 0 && exclude.IsEmpty)
+        {
+            throw new BundleException(PackProblem.InputMissing, $"The input folder '{plan.InputDirectory}' is empty. Build or publish the application into it first.");
+        }
+
+        exclude.RequireEachMatched($"file in '{plan.Project ?? plan.InputDirectory}'");
+        foreach (var copy in plan.Files)
+        {
+            Add(copy);
+        }
+
+        var overriding = new EntrySet();
+        foreach (var copy in plan.Overrides)
+        {
+            Override(copy, overriding);
+        }
+
+        return entries;
+    }
+
+    /// <summary>Lists a folder, giving a file system fault its number.</summary>
+    public static List<FolderWalker.Item> Walk(string folder, Func<string, bool>? skip, string? skipFolder)
+    {
+        try
+        {
+            return FolderWalker.Walk(folder, skip, skipFolder);
+        }
+        catch (Exception exception) when (BundleException.IsFileFault(exception))
+        {
+            throw new BundleException(PackProblem.InputUnreadable, $"Cannot read '{folder}': {exception.Message} Make it readable, or exclude it.", exception);
+        }
+    }
+
+    private void CheckFolders()
+    {
+        if (!Directory.Exists(plan.InputDirectory))
+        {
+            throw new BundleException(PackProblem.InputMissing, $"The input folder '{plan.InputDirectory}' does not exist. Build or publish the application first, or set Project.");
+        }
+
+        if (FolderWalker.RealPath(plan.InputDirectory).Equals(FolderWalker.RealPath(plan.OutputDirectory), Platform.PathComparison))
+        {
+            throw new BundleException(PackProblem.BadSetting, $"OutputDirectory is the input folder, '{plan.InputDirectory}', so each bundle would hold the one before. Choose another folder; one inside the input will do.");
+        }
+    }
+
+    private void AddFolder(string folder, string prefix, Globs? exclude)
+    {
+        // An excluded folder is not entered, so a second pattern for something inside it has to be tried there.
+        var items = Walk(folder, exclude is null ? null : path => exclude.Match(path) && TryInside(exclude, folder, path), plan.OutputDirectory);
+        var files = items.FindAll(item => !item.IsEmptyFolder);
+        var read = new PackEntry[files.Count];
+        Workers.ForEach([.. Enumerable.Range(0, files.Count)], i => read[i] = PackEntry.FromDisk(prefix + files[i].Path, files[i].RealPath, Path.Join(folder, files[i].Path)));
+        Array.ForEach(read, entries.Add);
+
+        // A folder on the way to the output would be empty on the first pack only.
+        var output = FolderWalker.RealPath(plan.OutputDirectory) + Path.DirectorySeparatorChar;
+        foreach (var empty in items.Where(item => item.IsEmptyFolder && !output.StartsWith(item.RealPath + Path.DirectorySeparatorChar, Platform.PathComparison)))
+        {
+            entries.AddEmptyFolder(prefix + empty.Path, Path.Join(folder, empty.Path));
+        }
+    }
+
+    private static bool TryInside(Globs exclude, string root, string path)
+    {
+        if (new DirectoryInfo(Path.Join(root, path)) is { Exists: true, LinkTarget: null } folder)
+        {
+            foreach (var child in folder.GetFileSystemInfos("*", new EnumerationOptions { AttributesToSkip = 0 }))
+            {
+                exclude.Match($"{path}/{child.Name}");
+                TryInside(exclude, root, $"{path}/{child.Name}");
+            }
+        }
+
+        return true;
+    }
+
+    private void Add(FileCopy copy)
+    {
+        var target = Target(copy);
+        if (Directory.Exists(copy.Source))
+        {
+            AddFolder(copy.Source, BundleFormat.AppPrefix + (target.Length == 0 ? "" : target + "/"), exclude: null);
+        }
+        else
+        {
+            entries.Add(Read("Files", copy, target));
+        }
+    }
+
+    private void Override(FileCopy copy, EntrySet overriding)
+    {
+        var target = Target(copy);
+        var replacement = Read("Overrides", copy, target);
+        var replaced = entries.InApp(target) is { } exact
+            ? [exact]
+            : entries.All.Where(entry => copy.Target is null && entry.Name.Equals(target, StringComparison.OrdinalIgnoreCase)).ToList();
+        if (replaced is not [var original])
+        {
+            var choices = replaced.Count == 0 ? "no file of the input" : $"several files ({string.Join(", ", replaced.Select(entry => entry.Path[BundleFormat.AppPrefix.Length..]).Order(StringComparer.Ordinal))})";
+            throw new BundleException(PackProblem.NothingMatched, $"Overrides has '{copy.Source}' for '{target}', which names {choices}. Give the path to replace as its target; to add a file, use Files.");
+        }
+
+        overriding.Add(replacement.At(original.Path));
+        entries.Replace(replacement.At(original.Path));
+        log.Inform($"Overrides: '{copy.Source}' replaces '{original.Path[BundleFormat.AppPrefix.Length..]}'.");
+    }
+
+    /// <summary>A file keeps its name when the target is a folder, which is shown by a slash at the end.</summary>
+    private static string Target(FileCopy copy)
+    {
+        var name = Path.GetFileName(Path.TrimEndingDirectorySeparator(copy.Source));
+        return Globs.Normalize(copy.Target switch
+        {
+            null => name,
+            "" or "." or [.., '/' or '\\'] when !Directory.Exists(copy.Source) => $"./{copy.Target}/{name}",
+            var target => target,
+        });
+    }
+
+    private static PackEntry Read(string setting, FileCopy copy, string target) => File.Exists(FolderWalker.RealPath(copy.Source))
+        ? PackEntry.FromDisk(BundleFormat.AppPrefix + target, FolderWalker.RealPath(copy.Source), copy.Source)
+        : throw new BundleException(PackProblem.InputMissing, $"{setting} has '{copy.Source}', which is not a file. Correct the path, or make the file first.");
+}

@@ -1,0 +1,66 @@
+using Cake.ExecBundle.Core.Collecting;
+
+namespace Cake.ExecBundle.Core.Inspecting;
+
+/// <summary>Says at pack time what may surprise at run time.</summary>
+internal sealed class InputWarnings(BundlePlan plan, Application application, EntrySet entries, PackLog log)
+{
+    private static readonly (string Call, string Difference)[] MemoryDifferences =
+    [
+        ("Assembly.get_Location", "Assembly.Location, which names no ordinary file"),
+        ("Assembly.get_CodeBase", "Assembly.CodeBase, which names no ordinary file"),
+        ("Module.get_FullyQualifiedName", "Module.FullyQualifiedName, which names no ordinary file"),
+        ("DependencyContext.get_Default", "DependencyContext, whose files are not on disk"),
+        ("DependencyContext.Load", "DependencyContext, whose files are not on disk"),
+        ("Assembly.LoadFrom", "Assembly.LoadFrom, which cannot open a packed assembly"),
+        ("Assembly.LoadFile", "Assembly.LoadFile, which cannot open a packed assembly"),
+        ("AssemblyLoadContext.LoadFromAssemblyPath", "LoadFromAssemblyPath, which cannot open a packed assembly"),
+    ];
+
+    public void AboutMissingFiles()
+    {
+        var absent = (plan.Runtimes.Count > 0 ? plan.Runtimes : [Platform.Current])
+            .SelectMany(application.Deps.For)
+            .Where(asset => asset.Type != "resources" && entries.InApp(application.MainFolder + asset.Path) is null)
+            .DistinctBy(asset => asset.Path);
+        foreach (var asset in absent)
+        {
+            log.Warn(
+                PackProblem.AssetMissing,
+                $"deps.json lists '{asset.Path}' of {asset.Library.Key}, but the file is not there. The bundle, like the folder, fails only if it needs it; to supply it, use Files.");
+        }
+
+        if (entries.InApp(Path.ChangeExtension(application.MainAssembly, ".staticwebassets.runtime.json")) is not null)
+        {
+            log.Warn(
+                PackProblem.StaticAssetsElsewhere,
+                $"'{plan.InputDirectory}' is a build folder, whose static web assets stay in the source tree and are not packed. Set Project, or give a publish folder.");
+        }
+    }
+
+    public void AboutMemoryMode(IEnumerable<AssemblyFacts> assemblies)
+    {
+        foreach (var assembly in assemblies.Where(assembly => assembly.Entry.File.Package?.StartsWith("runtimepack.", StringComparison.Ordinal) != true))
+        {
+            var differences = MemoryDifferences.Where(item => assembly.Calls.Contains(item.Call)).Select(item => item.Difference)
+                .Concat(assembly.IsMixedMode ? ["C++/CLI, which loads only from a file"] : [])
+                .Concat(plan.Head == HeadKind.Native && entries.Find(Path.ChangeExtension(assembly.Entry.Path, ".pdb")) is not null && assembly.Entry.Path == application.Facts.Entry.Path
+                    ? ["a separate PDB, which a native head does not read (embed it for line numbers)"]
+                    : [])
+                .Distinct()
+                .ToList();
+            if (differences.Count > 0)
+            {
+                log.Warn(
+                    PackProblem.DiffersInMemory,
+                    $"In LoadMode.Memory, {assembly.Entry.Path[BundleFormat.AppPrefix.Length..]} may behave differently. It uses {string.Join("; ", differences)}. Test the bundle, or use LoadMode.Cache.");
+            }
+        }
+
+        var programs = entries.App.Where(file => file.Entry.Header?.IsProgram == true && Path.ChangeExtension(file.Path, null) != Path.ChangeExtension(application.MainAssembly, null) && file.Path != Path.ChangeExtension(application.MainAssembly, null));
+        foreach (var (path, _) in programs.Where(file => file.Entry.File.Package is null))
+        {
+            log.Warn(PackProblem.DiffersInMemory, $"'{path}' is a native program, so it is written to the cache even in LoadMode.Memory. Exclude it if the application does not start it.");
+        }
+    }
+}

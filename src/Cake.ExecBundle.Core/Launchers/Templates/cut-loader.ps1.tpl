@@ -1,0 +1,22 @@
+{{~ # Also runs as one line of the .cmd: statements end in semicolons, and there are no double quotes or percent signs. ~}}
+try {
+  $ErrorActionPreference = 'Stop';
+  Add-Type -AssemblyName System.IO.Compression.FileSystem;
+  $code = 'EXB104: The archive is damaged, or is not the one that this script was packed with. Get both files again.';
+  $zip = [IO.Compression.ZipFile]::OpenRead($file);
+  $parts = @{ '.runtimeconfig.json' = '{{ config_sha256 }}'; '.dll' = '{{ loader_sha256 }}' };
+  $contents = @{};
+  foreach ($part in $parts.Keys) {
+    $bytes = (New-Object IO.BinaryReader $zip.GetEntry('loader/Cake.ExecBundle.Loader' + $part).Open()).ReadBytes(4MB);
+    if ([BitConverter]::ToString([Security.Cryptography.SHA256]::Create().ComputeHash($bytes)).Replace('-', '') -ne $parts[$part]) { throw 'Its loader has another hash.' };
+    $contents[$part] = $bytes;
+  };
+  $zip.Dispose();
+  $code = 'EXB112: Cannot unpack. Make room, or set EXECBUNDLE_CACHE to another folder.';
+  $null = [IO.Directory]::CreateDirectory([IO.Path]::GetDirectoryName($loader));
+  foreach ($part in $parts.Keys) {
+    $temporary = $loader + [IO.Path]::GetRandomFileName();
+    try { [IO.File]::WriteAllBytes($temporary, $contents[$part]); [IO.File]::Move($temporary, $loader + $part) }
+    catch { [IO.File]::Delete($temporary); if (-not [IO.File]::Exists($loader + $part)) { throw } };
+  };
+} catch { [Console]::Error.WriteLine('execbundle: ' + $code + ' ' + $file + ': ' + $_.Exception.Message); exit 125 }

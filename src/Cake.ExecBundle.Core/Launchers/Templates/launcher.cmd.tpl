@@ -1,0 +1,3 @@
+@echo off
+{{ bootstrap }}
+{{ start }}

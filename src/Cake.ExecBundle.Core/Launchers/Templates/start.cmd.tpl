@@ -1,0 +1,2 @@
+"%EXECBUNDLE__DOTNET%" exec --roll-forward Major "%EXECBUNDLE__LOADER%.dll" run "%EXECBUNDLE__FILE%" %*
+exit /b %errorlevel%

@@ -1,0 +1,43 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Cake.ExecBundle.Core.NativeHeads;
+
+/// <summary>The .NET apphost, and the places in it that the SDK also patches. Each is marked by the SHA-256 of a phrase.</summary>
+internal sealed class AppHost(byte[] bytes)
+{
+    private const int MostPathBytes = 1024;
+
+    private static readonly byte[] PathPlaceholder = Encoding.ASCII.GetBytes(BundleFormat.Sha256("foobar"u8));
+
+    /// <summary>The eight bytes before this mark hold the offset of the single-file manifest.</summary>
+    private static readonly byte[] ManifestMark = SHA256.HashData(".net core bundle\n"u8);
+
+    public byte[] Bytes => bytes;
+
+    /// <summary>The apphost of an existing native head, still bound to its assembly.</summary>
+    public static AppHost FromHead(byte[] head) =>
+        BinaryPrimitives.ReadInt64LittleEndian(ManifestOffsetIn(head)) is > 0 and var length && length <= head.Length ? new AppHost(head[..(int)length]) : throw Unknown();
+
+    /// <summary>Names the assembly to start, unless one is named already, and says that the manifest follows the host's last byte.</summary>
+    public void Bind(string assembly)
+    {
+        if (bytes.AsSpan().IndexOf(PathPlaceholder) is >= 0 and var at)
+        {
+            var path = bytes.AsSpan(at, MostPathBytes);
+            path[..PathPlaceholder.Length].Clear();
+            Encoding.UTF8.GetBytes(assembly, path);
+        }
+
+        BinaryPrimitives.WriteInt64LittleEndian(ManifestOffsetIn(bytes), bytes.Length);
+    }
+
+    /// <summary>Sets the PE subsystem to Windows GUI, so that no console opens.</summary>
+    public void MakeWindowed() => bytes[BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(0x3C)) + 0x5C] = 2;
+
+    private static Span<byte> ManifestOffsetIn(byte[] host) => host.AsSpan().IndexOf(ManifestMark) is >= 8 and var at ? host.AsSpan(at - 8, 8) : throw Unknown();
+
+    private static BundleException Unknown() =>
+        new(PackProblem.PackUnavailable, "The native head is not a .NET apphost of a known kind. Clear the host pack from the NuGet cache and pack again, or use Head = BundleHead.Script.");
+}

@@ -1,0 +1,93 @@
+namespace Cake.ExecBundle.Core.Planning;
+
+/// <summary>A file or folder to add, and where it goes below <c>app/</c>.</summary>
+internal sealed record FileCopy(string Source, string? Target);
+
+internal sealed record NativeLibsPlan(string Directory, IReadOnlyList<string> Includes, IReadOnlyList<string> Excludes, string? Runtime);
+
+/// <summary>A class and not a record, whose <c>ToString</c> would print the password.</summary>
+internal sealed class KeyPlan(string path, string? password)
+{
+    public string Path => path;
+
+    public string? Password => password;
+}
+
+/// <summary>How to reach the SDK: its host, the folder whose <c>nuget.config</c> and <c>global.json</c> apply, and where to keep results between builds.</summary>
+internal sealed record SdkPlan(string DotNet, string ConfigDirectory, string CacheDirectory);
+
+internal sealed record LauncherPlan
+{
+    public string ExtraArguments { get; init; } = "";
+
+    public string? ScriptTemplate { get; init; }
+
+    public string? CmdTemplate { get; init; }
+
+    public string? PowerShellTemplate { get; init; }
+
+    public IReadOnlyDictionary<string, string> TemplateProperties { get; init; } = new Dictionary<string, string>();
+
+    public IReadOnlyList<string> DefaultArguments { get; init; } = [];
+
+    public IReadOnlyDictionary<string, string> EnvironmentVariables { get; init; } = new Dictionary<string, string>();
+}
+
+/// <summary>All that one pack depends on. Paths on disk are absolute. docs/settings.md gives each member's meaning.</summary>
+internal sealed record BundlePlan(string InputDirectory, string OutputDirectory)
+{
+    /// <summary>The project that the input was published from, if any.</summary>
+    public string? Project { get; init; }
+
+    public string? MainAssembly { get; init; }
+
+    public string? MainClass { get; init; }
+
+    public string? Name { get; init; }
+
+    public string? Version { get; init; }
+
+    public string Classifier { get; init; } = "executable";
+
+    public string? FileName { get; init; }
+
+    public HeadKind Head { get; init; }
+
+    public bool InMemory { get; init; }
+
+    public bool ReadyToRun { get; init; }
+
+    public bool? StartupProfile { get; init; }
+
+    public bool? AllowOverrides { get; init; }
+
+    public IReadOnlyList<string> Runtimes { get; init; } = [];
+
+    public IReadOnlyList<string> Exclude { get; init; } = [];
+
+    public IReadOnlyList<FileCopy> Files { get; init; } = [];
+
+    public IReadOnlyList<FileCopy> Overrides { get; init; } = [];
+
+    public IReadOnlyList<string> Provided { get; init; } = [];
+
+    public IReadOnlyList<NativeLibsPlan> NativeLibs { get; init; } = [];
+
+    public IReadOnlyList<string> StartupHooks { get; init; } = [];
+
+    public IReadOnlyDictionary<string, string> RuntimeOptions { get; init; } = new Dictionary<string, string>();
+
+    public LauncherPlan Launcher { get; init; } = new();
+
+    public KeyPlan? SigningKey { get; init; }
+
+    public SdkPlan? Sdk { get; init; }
+
+    /// <summary>The value of <c>SOURCE_DATE_EPOCH</c>.</summary>
+    public string? SourceDateEpoch { get; init; }
+
+    /// <summary>Called with the outputs' paths and coordinates once they are whole and before they replace anything; it may refuse by throwing.</summary>
+    public Action<IReadOnlyList<PackedFile>>? BeforeCommit { get; init; }
+
+    public bool AllowsOverrides => AllowOverrides ?? (SigningKey is null && Head != HeadKind.Native);
+}

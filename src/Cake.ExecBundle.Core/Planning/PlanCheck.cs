@@ -1,0 +1,111 @@
+using Cake.ExecBundle.Loader.Launch;
+
+namespace Cake.ExecBundle.Core.Planning;
+
+/// <summary>Refuses settings that are wrong whatever the input, before any time is spent on it.</summary>
+internal static class PlanCheck
+{
+    public static void Check(BundlePlan plan)
+    {
+        foreach (var (setting, value) in new[] { ("Name", plan.Name), ("Version", plan.Version), ("Classifier", plan.Classifier), ("FileName", plan.FileName) })
+        {
+            if (value is not null)
+            {
+                CheckFileName(setting, value);
+            }
+        }
+
+        foreach (var runtime in plan.Runtimes)
+        {
+            CheckRuntime("Runtimes", runtime);
+        }
+
+        var host = HostOptions.Parse(LauncherArguments(plan.Launcher), "ExtraLauncherArgs");
+        CheckText("RuntimeOptions", plan.RuntimeOptions.Keys.Concat(plan.RuntimeOptions.Values));
+        Refuse(plan.RuntimeOptions.ContainsKey(""), "RuntimeOptions has an empty name. Remove it.");
+        Refuse(plan.Provided.Count > 0 && !plan.AllowsOverrides && plan.Head != HeadKind.Native, "Provided assemblies come from EXECBUNDLE_PATH, which this bundle would ignore. Set AllowOverrides = true.");
+        Refuse(plan.ReadyToRun && plan.Runtimes.Count == 0, "ReadyToRun compiles for each of Runtimes, which is empty. Add one, such as \"linux-x64\".");
+        Refuse(plan.InMemory && host.ProbingPaths.Count > 0, "With --additionalprobingpath the host wants every assembly on disk. Remove it, or use LoadMode.Cache.");
+        if (plan.Head == HeadKind.Native)
+        {
+            CheckNativeHead(plan, host);
+        }
+    }
+
+    /// <summary>Checks the launcher's settings and returns the words of <c>ExtraLauncherArgs</c>.</summary>
+    public static List<string> LauncherArguments(LauncherPlan launcher)
+    {
+        CheckText("ExtraLauncherArgs", [launcher.ExtraArguments]);
+        CheckText("DefaultArguments", launcher.DefaultArguments);
+        CheckText("EnvironmentVariables", launcher.EnvironmentVariables.Values);
+        CheckText("TemplateProperties", launcher.TemplateProperties.Values);
+        foreach (var name in launcher.EnvironmentVariables.Keys)
+        {
+            Refuse(!Platform.IsVariableName(name), $"EnvironmentVariables has '{EntryPath.Printable(name.Split('=')[0])}', a name that a shell cannot set. Use letters, digits and underscores.");
+            Refuse(
+                name.StartsWith("EXECBUNDLE_", StringComparison.OrdinalIgnoreCase) || name.StartsWith("eb_", StringComparison.Ordinal),
+                $"EnvironmentVariables has '{name}', which belongs to the launcher. Set it when the bundle is started.");
+        }
+
+        var words = HostOptions.Split(launcher.ExtraArguments, "ExtraLauncherArgs");
+        HostOptions.Parse(words, "ExtraLauncherArgs");
+        return words;
+    }
+
+    /// <summary>One part of a file name, on every platform: it can neither leave the output folder nor fail on Windows alone.</summary>
+    public static string CheckFileName(string setting, string value)
+    {
+        var isUsable = value.Trim(' ', '.').Length > 0 && value.Length <= 200 && !value.Any(letter => char.IsControl(letter) || "/\\:*?\"<>|".Contains(letter, StringComparison.Ordinal));
+        return isUsable ? value : throw new BundleException(
+            PackProblem.BadName,
+            $"{setting} '{EntryPath.Printable(value)}' cannot be part of a file name. Give up to 200 characters, not just dots or spaces, and none of / \\ : * ? \" < > |. To choose a folder, set OutputDirectory.");
+    }
+
+    public static void CheckRuntime(string setting, string runtime) =>
+        Refuse(!Platform.IsPortable(runtime), $"{setting} has '{runtime}', which is not a portable runtime identifier. Use one such as linux-x64, linux-musl-x64, linux-arm64, osx-arm64 or win-x64.");
+
+    private static void CheckNativeHead(BundlePlan plan, HostOptions host)
+    {
+        if (plan.Runtimes.FirstOrDefault(runtime => !Platform.IsLinux(runtime) && !Platform.IsWindows(runtime)) is { } runtime)
+        {
+            throw NoNativeHead(runtime);
+        }
+
+        var early = plan.Launcher.EnvironmentVariables.Keys.FirstOrDefault(IsReadBeforeStart);
+        (bool IsSet, string Name)[] settings =
+        [
+            ((plan.Launcher.ScriptTemplate ?? plan.Launcher.CmdTemplate ?? plan.Launcher.PowerShellTemplate) is not null, "a launcher template"),
+            (plan.Launcher.TemplateProperties.Count > 0, "TemplateProperties"),
+            (plan.Provided.Count > 0, "Provided"),
+            (plan.AllowOverrides == true, "AllowOverrides = true"),
+            (plan.StartupProfile == true, "StartupProfile = true"),
+            (host.AdditionalDeps is not null, "--additional-deps"),
+            (early is not null, $"the environment variable {early}, which is read before any code of the bundle runs"),
+        ];
+        if (Array.Find(settings, setting => setting.IsSet) is { IsSet: true } unusable)
+        {
+            throw new BundleException(PackProblem.NotForNativeHead, $"A native head has no launcher script, so it cannot honour {unusable.Name}. Remove the setting, or use Head = BundleHead.Script.");
+        }
+    }
+
+    public static BundleException NoNativeHead(string runtime) => new(
+        PackProblem.NotForNativeHead,
+        $"There is no native head for {runtime}{(runtime.StartsWith("osx", StringComparison.Ordinal) ? ": macOS keeps its code signature at the end of the file, where a ZIP keeps its directory" : "")}. Use Head = BundleHead.Script for it.");
+
+    private static bool IsReadBeforeStart(string name) =>
+        name is not ("DOTNET_ENVIRONMENT" or "DOTNET_CONTENTROOT" or "DOTNET_URLS")
+        && Array.Exists(["DOTNET_", "COMPlus_", "CORECLR_", "COREHOST_", "LD_"], prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase));
+
+    // The value is not repeated: it may be a secret.
+    private static void CheckText(string setting, IEnumerable<string> values) => Refuse(
+        values.Any(value => value.Contains('\0', StringComparison.Ordinal) || System.Text.Encoding.UTF8.GetString(System.Text.Encoding.UTF8.GetBytes(value)) != value),
+        $"{setting} has a value with a zero character or half a surrogate pair, which no process can be given. Remove it.");
+
+    private static void Refuse(bool isWrong, string message)
+    {
+        if (isWrong)
+        {
+            throw new BundleException(PackProblem.BadSetting, message);
+        }
+    }
+}
