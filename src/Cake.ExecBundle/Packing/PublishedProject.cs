@@ -1,0 +1,54 @@
+using Cake.Common.Tools.DotNet;
+using Cake.Common.Tools.DotNet.MSBuild;
+using Cake.Common.Tools.DotNet.Publish;
+using Cake.Core;
+using Cake.ExecBundle.Core;
+using Cake.ExecBundle.Loader;
+
+namespace Cake.ExecBundle.Packing;
+
+/// <summary>A project's publish output, in a temporary folder so that nothing stale can be in it.</summary>
+internal sealed class PublishedProject : IDisposable
+{
+    // Projects share their references' obj folders, so two publishes at once would trip over each other.
+    private static readonly object OneAtATime = new();
+
+    public PublishedProject(ICakeContext context, string project, ExecBundleSettings settings)
+    {
+        Folder = Directory.CreateTempSubdirectory("execbundle-publish-").FullName;
+        try
+        {
+            lock (OneAtATime)
+            {
+                context.DotNetPublish(project, new DotNetPublishSettings
+                {
+                    Configuration = settings.Configuration ?? "Release",
+                    Framework = settings.Framework,
+                    OutputDirectory = Folder,
+                    NoLogo = true,
+
+                    // A project that comes from another packager still has to give a folder of assemblies.
+                    MSBuildSettings = new DotNetMSBuildSettings().WithProperty("PublishSingleFile", "false").WithProperty("PublishAot", "false"),
+                });
+            }
+        }
+        catch (CakeException exception)
+        {
+            Dispose();
+            throw new BundleException(
+                PackProblem.PublishFailed,
+                $"'{project}' could not be published: {exception.Message} The compiler's messages are above; a project with several target frameworks needs Framework.",
+                exception);
+        }
+    }
+
+    public string Folder { get; }
+
+    /// <summary>The project file, given itself or its folder.</summary>
+    public static string Find(string path) =>
+        File.Exists(path) ? path
+        : Directory.Exists(path) && Directory.GetFiles(path, "*.*proj") is [var only] ? only
+        : throw new BundleException(PackProblem.InputMissing, $"Project '{path}' is neither a project file nor a folder with exactly one. Correct the path.");
+
+    public void Dispose() => Directory.Delete(Folder, recursive: true);
+}
