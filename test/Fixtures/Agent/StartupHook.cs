@@ -1,0 +1,6 @@
+using System.Reflection;
+
+internal static class StartupHook
+{
+    public static void Initialize() => Console.WriteLine($"agent before {Assembly.GetEntryAssembly().GetName().Name}");
+}
