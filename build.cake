@@ -1,0 +1,86 @@
+using System.Xml.Linq;
+
+const string Solution = "CakeExecBundle.sln";
+const string Configuration = "Release";
+
+var artifacts = MakeAbsolute(Directory("artifacts"));
+var packages = artifacts.Combine("packages");
+var results = artifacts.Combine("test-results");
+
+Task("Build")
+    .Description("Compiles everything. Analysers run, and a warning is an error.")
+    .Does(() => DotNetBuild(Solution, new DotNetBuildSettings { Configuration = Configuration }));
+
+Task("Pack")
+    .Description("Writes the NuGet packages to artifacts/packages.")
+    .Does(() =>
+    {
+        CleanDirectory(packages);
+        DotNetPack(Solution, new DotNetPackSettings { Configuration = Configuration, OutputDirectory = packages });
+    });
+
+Task("Package")
+    .Description("Packs, and then bundles an example into artifacts with the addin just built.")
+    .IsDependentOn("Pack")
+    .Does(() =>
+    {
+        // Cake never refreshes a package that it has installed, so the folder has to be new.
+        var tools = artifacts.Combine("tools");
+        CleanDirectory(tools);
+        DotNetTool("cake", new DotNetToolSettings
+        {
+            ArgumentCustomization = arguments => arguments
+                .Append("package.cake")
+                .AppendSwitchQuoted("--nuget_source", "=", packages.FullPath)
+                .AppendSwitchQuoted("--paths_tools", "=", tools.FullPath),
+        });
+    });
+
+Task("Test")
+    .Description("Runs every test against the packed packages. --filter=EXPRESSION picks some.")
+    .IsDependentOn("Build")
+    .IsDependentOn("Pack")
+    .Does(() =>
+    {
+        CleanDirectory(results);
+        DotNetTest("test/Cake.ExecBundle.Tests", new DotNetTestSettings
+        {
+            Configuration = Configuration,
+            NoBuild = true,
+            Filter = Argument<string>("filter", null),
+            Loggers = { "trx;LogFileName=tests.trx" },
+            ResultsDirectory = results,
+            EnvironmentVariables = { ["PACKED_PACKAGES"] = packages.FullPath },
+        });
+    })
+    .Finally(() =>
+    {
+        var outcomes = GetFiles($"{results}/*.trx")
+            .SelectMany(file => XDocument.Load(file.FullPath).Descendants().Where(element => element.Name.LocalName == "UnitTestResult"))
+            .Select(result => (string)result.Attribute("outcome"))
+            .ToList();
+        var (passed, skipped) = (outcomes.Count(outcome => outcome == "Passed"), outcomes.Count(outcome => outcome == "NotExecuted"));
+        var summary = $"{passed} passed, {outcomes.Count - passed - skipped} failed" + (skipped > 0 ? $", {skipped} skipped" : "");
+        System.IO.File.WriteAllText(results.CombineWithFilePath("summary.txt").FullPath, summary + "\n");
+        Information(summary);
+    });
+
+Task("Lint")
+    .Description("Checks the formatting of all code, the fixtures and examples too.")
+    .Does(() =>
+    {
+        DotNetTool($"format {Solution} --verify-no-changes");
+        DotNetTool("format whitespace . --folder --verify-no-changes --exclude artifacts tools **/bin **/obj");
+    });
+
+Task("Benchmark")
+    .Description("Measures bundles against their peers and prints medians and ratios. --only=TEXT picks some measures.")
+    .IsDependentOn("Pack")
+    .Does(() => DotNetRun(
+        "test/Cake.ExecBundle.Benchmark",
+        new ProcessArgumentBuilder().AppendQuoted(Argument("only", "")),
+        new DotNetRunSettings { Configuration = Configuration, EnvironmentVariables = { ["PACKED_PACKAGES"] = packages.FullPath } }));
+
+Task("Default").IsDependentOn("Package");
+
+RunTarget(Argument("target", "Default"));

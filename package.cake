@@ -1,0 +1,4 @@
+// The second half of build.cake's Package target. It is a script of its own because an addin has to exist before a script that uses it is compiled.
+#addin nuget:?package=Cake.ExecBundle&prerelease
+
+ExecBundle(new ExecBundleSettings { Project = "recipes/minimal/src/Hello/Hello.csproj" });
