@@ -27,8 +27,9 @@ internal sealed class DepsFile(JsonObject root)
         foreach (var name in fileNames.Where(listed.Add))
         {
             // A library that the build knew without its file, as with ExcludeAssets, keeps its one record.
+            // The loader joins the first one, the application's, so that DependencyContext lists what it does in the folder.
             var library = Path.GetFileNameWithoutExtension(name);
-            var key = Target.Select(known => known.Key).FirstOrDefault(known => known.StartsWith(library + "/", StringComparison.OrdinalIgnoreCase)) ?? library + "/0.0.0";
+            var key = Target.Select(known => known.Key).FirstOrDefault(known => name == BundleFormat.LoaderFile || known.StartsWith(library + "/", StringComparison.OrdinalIgnoreCase)) ?? library + "/0.0.0";
             Target.Section(key).Section("runtime")[name] = new JsonObject();
             root.Section("libraries")[key] ??= new JsonObject { ["type"] = "reference", ["serviceable"] = false, ["sha512"] = "" };
             IsChanged = true;
