@@ -23,6 +23,8 @@ internal sealed record Command(string Program, params string[] Arguments)
 
     public Command With(string name, string value) => this with { Variables = new Dictionary<string, string>(Variables) { [name] = value } };
 
+    public Command And(params string[] more) => this with { Arguments = [.. Arguments, .. more] };
+
     /// <summary>The same command as the last arguments of another, such as a shell or strace.</summary>
     public Command Through(string program, params string[] arguments) => this with { Program = program, Arguments = [.. arguments, Program, .. Arguments] };
 

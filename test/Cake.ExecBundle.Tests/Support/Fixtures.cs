@@ -27,10 +27,22 @@ internal static class Fixtures
     /// <summary>A folder that lasts for this run of the tests.</summary>
     public static string Scratch => Once("scratch", () =>
     {
-        var folder = Sandbox.NewFolder("execbundle-tests-");
+        var folder = NewFolder("execbundle-tests-");
         AppDomain.CurrentDomain.ProcessExit += (_, _) => Directory.Delete(folder, recursive: true);
         return folder;
     });
+
+    /// <summary>Other users can enter it, for the tests that act as them.</summary>
+    public static string NewFolder(string prefix)
+    {
+        var folder = Loader.FolderWalker.RealPath(Directory.CreateTempSubdirectory(prefix).FullName);
+        if (!OperatingSystem.IsWindows())
+        {
+            File.SetUnixFileMode(folder, (UnixFileMode)0b111_101_101);
+        }
+
+        return folder;
+    }
 
     public static T Once<T>(string key, Func<T> make) => (T)Made.GetOrAdd(key, _ => new Lazy<object>(() => make())).Value;
 

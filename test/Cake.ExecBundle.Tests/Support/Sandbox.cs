@@ -8,7 +8,7 @@ internal abstract class Sandbox : IDisposable
 {
     private TestCakeContext host;
 
-    protected string Folder { get; } = NewFolder("execbundle-test-");
+    protected string Folder { get; } = Fixtures.NewFolder("execbundle-test-");
 
     protected string Cache => At("cache");
 
@@ -16,18 +16,6 @@ internal abstract class Sandbox : IDisposable
     protected TestCakeContext Host => host ??= new TestCakeContext(Folder, Path.Join(Fixtures.Scratch, "tools"));
 
     protected ICakeContext Context => Host.Context;
-
-    /// <summary>Other users can enter it, for the tests that act as them.</summary>
-    public static string NewFolder(string prefix)
-    {
-        var folder = Loader.FolderWalker.RealPath(Directory.CreateTempSubdirectory(prefix).FullName);
-        if (!OperatingSystem.IsWindows())
-        {
-            File.SetUnixFileMode(folder, (UnixFileMode)0b111_101_101);
-        }
-
-        return folder;
-    }
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);
 

@@ -1,0 +1,1 @@
+Console.WriteLine(Host.CreateApplicationBuilder(args).Configuration["Greeting"] ?? "unset");
