@@ -1,0 +1,25 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+using Cake.ExecBundle.Benchmark;
+
+// Memory is measured in a process that has done nothing else.
+if (args is ["--pack", var input])
+{
+    Bench.Pack(input, "peak");
+    Console.WriteLine(Process.GetCurrentProcess().PeakWorkingSet64);
+    return;
+}
+
+(string Name, Action Run)[] measures =
+[
+    .. App.All.Select(app => ($"start {app.Name}", (Action)(() => Starting.Warm(app)))),
+    ("first start", Starting.First),
+    ("pack", Packing.Compare),
+    ("scale", Scaling.Measure),
+];
+var processor = File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))?.Split(": ")[1];
+Console.WriteLine($"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.OSDescription}, {Environment.ProcessorCount} cores of {processor}");
+foreach (var (_, run) in measures.Where(measure => measure.Name.Contains(args.FirstOrDefault() ?? "", StringComparison.OrdinalIgnoreCase)))
+{
+    run();
+}
