@@ -37,6 +37,14 @@ internal static unsafe class Posix
         }
     }
 
+    public static FileStatus Status(FileStream file)
+    {
+        var fields = stackalloc uint[64];
+        return SystemNative_FStat(file.SafeFileHandle.DangerousGetHandle(), fields) == 0
+            ? new FileStatus(fields[1], fields[2])
+            : throw new IOException($"Cannot read the status of '{file.Name}'.");
+    }
+
     /// <summary>Replaces this process. Returns, with the reason, only when that failed.</summary>
     public static string Execute(string program, IEnumerable<string> arguments, IEnumerable<string> environment)
     {
@@ -81,6 +89,9 @@ internal static unsafe class Posix
 
     [DllImport("libSystem.Native")]
     private static extern int SystemNative_Stat(byte* path, uint* status);
+
+    [DllImport("libSystem.Native")]
+    private static extern int SystemNative_FStat(nint descriptor, uint* status);
 
     public readonly record struct FileStatus(uint Mode, uint Owner)
     {
