@@ -104,9 +104,12 @@ internal sealed class InputCollector(BundlePlan plan, PackLog log)
     {
         var target = Target(copy);
         var replacement = Read("Overrides", copy, target);
-        var replaced = entries.InApp(target) is { } exact
-            ? [exact]
-            : entries.All.Where(entry => copy.Target is null && entry.Name.Equals(target, StringComparison.OrdinalIgnoreCase)).ToList();
+
+        // The host prefers a copy under runtimes/, so replacing only the one on top would change nothing.
+        var exact = entries.InApp(target);
+        var replaced = entries.All
+            .Where(entry => entry == exact || (copy.Target is null && entry.Name.Equals(target, StringComparison.OrdinalIgnoreCase) && (exact is null || Platform.OfAsset(entry.Path) is not null)))
+            .ToList();
         if (replaced is not [var original])
         {
             var choices = replaced.Count == 0 ? "no file of the input" : $"several files ({string.Join(", ", replaced.Select(entry => entry.Path[BundleFormat.AppPrefix.Length..]).Order(StringComparer.Ordinal))})";
