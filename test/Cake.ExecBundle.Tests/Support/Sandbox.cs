@@ -49,7 +49,7 @@ internal abstract class Sandbox : IDisposable
     /// <summary>Calls the alias in this process and returns the bundle's path.</summary>
     protected string Pack(string input, Action<ExecBundleSettings> configure = null)
     {
-        var settings = new ExecBundleSettings { InputDirectory = input };
+        var settings = new ExecBundleSettings { InputDirectory = input, AttachToBuild = false };
         configure?.Invoke(settings);
         return Path.GetFullPath(Context.ExecBundle(settings).Bundle.FullPath);
     }
