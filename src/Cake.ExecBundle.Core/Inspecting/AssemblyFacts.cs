@@ -28,7 +28,15 @@ internal sealed class AssemblyFacts
             ReadAttribute(metadata, attribute);
         }
 
-        ReadCalls(metadata);
+        var members = WatchedMembers(metadata);
+        Calls = [.. members.Values];
+
+        // An application's own code gets no benefit of the doubt.
+        if (entry.File.Package is not null && Calls.Contains(AssemblyListing.Call) && AssemblyListing.OnlyLooksUpNames(image, metadata, members))
+        {
+            Calls.Remove(AssemblyListing.Call);
+        }
+
         ReadMethods(metadata, cli.EntryPointTokenOrRelativeVirtualAddress);
     }
 
@@ -64,7 +72,7 @@ internal sealed class AssemblyFacts
     public SortedSet<string> MainTypes { get; } = new(StringComparer.Ordinal);
 
     /// <summary>The members that it uses of the types that deal with loading, as <c>Assembly.get_Location</c>.</summary>
-    public HashSet<string> Calls { get; } = [];
+    public HashSet<string> Calls { get; }
 
     /// <summary>Null when the file is not an assembly that can be read.</summary>
     public static AssemblyFacts? Read(PackEntry entry)
@@ -108,7 +116,7 @@ internal sealed class AssemblyFacts
         }
     }
 
-    private void ReadCalls(MetadataReader metadata)
+    private static Dictionary<int, string> WatchedMembers(MetadataReader metadata)
     {
         var watched = new Dictionary<EntityHandle, string>();
         foreach (var handle in metadata.TypeReferences)
@@ -119,13 +127,16 @@ internal sealed class AssemblyFacts
             }
         }
 
+        var members = new Dictionary<int, string>();
         foreach (var handle in metadata.MemberReferences)
         {
             if (metadata.GetMemberReference(handle) is var member && watched.TryGetValue(member.Parent, out var type))
             {
-                Calls.Add($"{type}.{metadata.GetString(member.Name)}");
+                members[MetadataTokens.GetToken(handle)] = $"{type}.{metadata.GetString(member.Name)}";
             }
         }
+
+        return members;
     }
 
     private void ReadMethods(MetadataReader metadata, int entryPointToken)

@@ -14,7 +14,7 @@ internal static class ProfileRule
 
     private static readonly string[] Observers =
     [
-        "AppDomain.GetAssemblies",
+        AssemblyListing.Call,
         "AppDomain.add_AssemblyLoad",
         "AppDomain.add_AssemblyResolve",
         "AssemblyLoadContext.add_Resolving",

@@ -116,7 +116,9 @@ internal sealed class AppLayout
             Add(Instruction.ContentRootVariables, Hosting.ContentRootVariables);
         }
 
-        Add(Instruction.Profile, manifest.StartupProfile && request.Home is { } home ? [home] : []);
+        // Whether an application could notice a profile was judged at pack time, without the overlay's assemblies.
+        var isJudged = !files.All.Any(file => file is { IsFromOverlay: true, Facts.Kind: FileKind.Assembly });
+        Add(Instruction.Profile, manifest.StartupProfile && isJudged && request.Home is { } home ? [home] : []);
         Add(Instruction.RestoreEnvironment, request.RestoresEnvironment ? ["true"] : []);
         return instructions;
 
