@@ -68,11 +68,8 @@ internal sealed class MemoryModeTests() : ModeSandbox(Mode.Memory)
     [Test]
     public void The_pack_warns_of_mixed_code()
     {
-        // C++/CLI shows as a clear IL-only bit in the CLI header's flags.
         var input = Copy(Fixtures.Probe);
-        var bytes = File.ReadAllBytes(At("input/Beta.dll"));
-        bytes[new System.Reflection.PortableExecutable.PEHeaders(new MemoryStream(bytes)).CorHeaderStartOffset + 16] &= 0xFE;
-        Write("input/Beta.dll", bytes);
+        Write("input/Beta.dll", Assemblies.AsMixedMode(At("input/Beta.dll")));
         InMemory(input);
         Assert.That(Host.Log, Does.Match(@"EXB030: .* Beta.dll .* C\+\+/CLI"));
     }

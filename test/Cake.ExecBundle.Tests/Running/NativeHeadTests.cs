@@ -50,6 +50,20 @@ internal sealed class NativeHeadTests : Sandbox
         string Ask(params string[] question) => Start(bundle, question).AfterMounting(hide).Run().Succeeded();
     }
 
+    // Wine 8 cannot map the runtime out of a self-contained file, the SDK's own included, so that case is not here.
+    [TestCase(LoadMode.Cache, false)]
+    [TestCase(LoadMode.Memory, false)]
+    [TestCase(LoadMode.Cache, true)]
+    public void On_Windows_it_runs_with_the_installed_runtime_or_its_own(LoadMode mode, bool selfContained)
+    {
+        string[] arguments = ["", "x&y", "5^2", "100%", "two words", "\"", "ü"];
+        var bundle = Native(selfContained ? SelfContained("win-x64") : Fixtures.Probe, mode, "win-x64");
+        Assert.That(Ask(["args", .. arguments]), Is.EqualTo(Hex(arguments)));
+        Assert.That(Ask("content", "data.txt"), Is.EqualTo("beside the assembly"));
+
+        string Ask(params string[] question) => (selfContained ? Start(bundle, question).With("DOTNET_ROOT", null) : Start(bundle, question)).UnderWine().Run().Succeeded();
+    }
+
     [Test]
     public void A_self_contained_input_needs_a_native_head() => Assert.That(PackFails(SelfContained("linux-x64")), Does.StartWith("EXB006").And.Contain("BundleHead.Native"));
 
