@@ -4,15 +4,15 @@ using Cake.ExecBundle.Core.Collecting;
 using Cake.ExecBundle.Core.Launchers;
 using Cake.ExecBundle.Core.NativeHeads;
 using Cake.ExecBundle.Core.Writing;
+using Cake.ExecBundle.Loader.Launch;
 
 namespace Cake.ExecBundle.Core;
 
 /// <summary>Changes an existing bundle by writing it anew, so that the result is what a pack with those settings would have given.</summary>
 internal static class BundleEditor
 {
-    public static IReadOnlyList<PackedFile> AppendLauncher(string path, LauncherPlan launcher, KeyPlan? key, PackLog log) => Edit(path, key, log, (archive, entries, outputs) =>
+    public static IReadOnlyList<PackedFile> AppendLauncher(string path, LauncherPlan launcher, KeyPlan? key, PackLog log) => Edit(path, key, log, (archive, old, entries, outputs) =>
     {
-        var old = archive.Manifest;
         if (old.Head == HeadKind.Native)
         {
             throw new BundleException(PackProblem.NotForNativeHead, $"'{path}' has a native head, which cannot take a launcher script. Pack the application again with Head = BundleHead.Script.");
@@ -25,6 +25,7 @@ internal static class BundleEditor
             DefaultArguments = launcher.DefaultArguments.Count > 0 ? launcher.DefaultArguments : old.DefaultArguments,
             EnvironmentVariables = launcher.EnvironmentVariables.Count > 0 ? launcher.EnvironmentVariables : old.EnvironmentVariables,
         };
+        HostOptions.Parse(draft.LauncherArguments, "ExtraLauncherArgs").RequireFit(draft, "ExtraLauncherArgs");
 
         // A launcher and its loader are of one version.
         LoaderConfig.Put(entries, draft.Frameworks);
@@ -33,15 +34,16 @@ internal static class BundleEditor
         outputs.Add(archive.Path, draft, entries, launchers.Head, launchers.Sidecars);
     });
 
-    public static IReadOnlyList<PackedFile> EmbedNativeLibs(string path, NativeLibsPlan libraries, KeyPlan? key, PackLog log) => Edit(path, key, log, (archive, entries, outputs) =>
+    public static IReadOnlyList<PackedFile> EmbedNativeLibs(string path, NativeLibsPlan libraries, KeyPlan? key, PackLog log) => Edit(path, key, log, (archive, draft, entries, outputs) =>
     {
-        var draft = archive.Manifest;
         if (draft.Frameworks.FirstOrDefault(LoaderConfig.IsTooOld) is { } old)
         {
             throw new BundleException(PackProblem.FrameworkTooOld, $"'{path}' is built for {old.Name} {old.Version}, but NativeLibs needs .NET 8 or later. Target net8.0 or later.");
         }
 
         NativeLibCollector.Add(entries, libraries, draft.MainFolder, outputDirectory: null, log);
+        NativeLibCollector.WarnOfPlatformsWithout(entries, draft.Runtimes, log);
+        draft = WithoutOtherPlatforms(draft, entries, log);
         var oldHead = archive.Zip.Read(0, (int)archive.HeadLength);
         if (draft.Head == HeadKind.Native)
         {
@@ -56,24 +58,50 @@ internal static class BundleEditor
         outputs.Add(archive.Path, draft, entries, head, new Dictionary<string, byte[]>());
     });
 
-    private static IReadOnlyList<PackedFile> Edit(string path, KeyPlan? key, PackLog log, Action<BundleArchive, EntrySet, OutputSet> change)
+    private static IReadOnlyList<PackedFile> Edit(string path, KeyPlan? key, PackLog log, Action<BundleArchive, Manifest, EntrySet, OutputSet> change)
     {
         var clock = Stopwatch.StartNew();
         using var signer = Signer.Load(key);
         using var archive = BundleArchive.Open(FolderWalker.RealPath(path));
 
         // Signing anew would vouch for whatever was done to the file, so it has to be whole first.
-        if (BundleSignature.Verify(archive, trustedKey: null) is not null && signer is null)
+        var wasSigned = BundleSignature.Verify(archive, trustedKey: null) is not null;
+        if (wasSigned && signer is null)
         {
             throw new BundleException(PackProblem.KeyRequired, $"'{path}' is signed, and this change would break its signature. Give SigningKey, so that it is signed again.");
         }
 
+        var manifest = archive.Manifest;
+        if (signer is not null && !wasSigned && manifest is { AllowOverrides: true, Provided: [] })
+        {
+            manifest = manifest with { AllowOverrides = false };
+            log.Inform("Now that it is signed, the bundle ignores run-time overrides. To keep them, pack it with SigningKey and AllowOverrides = true.");
+        }
+
         using var outputs = new OutputSet(archive.Zip.Entries[0].DosTime, signer, log);
-        change(archive, EntriesOf(archive), outputs);
+        change(archive, manifest, EntriesOf(archive), outputs);
 
         // Windows does not replace a file that is open.
         archive.Dispose();
         return outputs.Commit(clock);
+    }
+
+    /// <summary>A bundle that was packed for some platforms takes no libraries for others.</summary>
+    private static Manifest WithoutOtherPlatforms(Manifest manifest, EntrySet entries, PackLog log)
+    {
+        var wanted = manifest.Runtimes.SelectMany(Platform.Fallbacks).ToHashSet();
+        var dropped = new SortedSet<string>(manifest.DroppedRuntimes, StringComparer.Ordinal);
+        foreach (var entry in entries.All.Where(entry => entry.DiskPath is not null && wanted.Count > 0).ToList())
+        {
+            if (entry.Path.Split('/')[1] is var platform && !wanted.Contains(platform))
+            {
+                entries.Remove(entry);
+                dropped.Add(platform);
+                log.Inform($"NativeLibs: '{entry.Origin}' is left out for {platform}, since the bundle is for {string.Join(", ", manifest.Runtimes)}.");
+            }
+        }
+
+        return manifest with { DroppedRuntimes = [.. dropped] };
     }
 
     private static EntrySet EntriesOf(BundleArchive archive)

@@ -55,6 +55,11 @@ internal static class Program
             Trace.Write(exception.Message);
             return FailureExitCode;
         }
+        catch (Exception exception) when (BundleException.IsFileFault(exception))
+        {
+            Trace.Write(BundleException.Numbered(RunProblem.StartFailed, $"Cannot start the bundle: {exception.Message} {Trace.Variable}=1 shows how far it got."));
+            return FailureExitCode;
+        }
     }
 
     private static string Decoded(string argument) => Uri.UnescapeDataString(argument[1..]);

@@ -16,11 +16,12 @@ internal static class NativeLibCollector
         }
 
         var (includes, excludes) = (new Globs("NativeLibs.Includes", plan.Includes), new Globs("NativeLibs.Excludes", plan.Excludes));
-        var libraries = InputCollector.Walk(plan.Directory, excludes.Match, outputDirectory)
+        var found = InputCollector.Walk(plan.Directory, excludes.Match, outputDirectory)
             .Where(item => !item.IsEmptyFolder)
             .Select(item => PackEntry.FromDisk(item.Path, item.RealPath, Path.Join(plan.Directory, item.Path)))
-            .Where(entry => (entry.File.Kind == FileKind.Native || (entry.File.Kind == FileKind.Data && IsNamedAsLibrary(entry.Name))) && (includes.IsEmpty || includes.Match(entry.Path)))
+            .Where(entry => entry.File.Kind == FileKind.Native || (entry.File.Kind == FileKind.Data && IsNamedAsLibrary(entry.Name)))
             .ToList();
+        var libraries = found.FindAll(entry => includes.IsEmpty || includes.Match(entry.Path));
         excludes.RequireEachMatched($"file in '{plan.Directory}'");
         includes.RequireEachMatched($"native library in '{plan.Directory}'");
         if (libraries.Count == 0)
@@ -45,21 +46,50 @@ internal static class NativeLibCollector
             }
 
             log.Inform($"NativeLibs: '{library.Path}' for {string.Join(", ", runtimes)}.");
+            foreach (var neighbour in found.Except(libraries).Where(other => library.File.Needs.Contains(other.Name) && EntryPath.Folder(other.Path) == EntryPath.Folder(library.Path)))
+            {
+                log.Warn(
+                    PackProblem.AssetMissing,
+                    $"'{library.Origin}' links to '{neighbour.Name}' beside it, which NativeLibs.Includes leaves out. Include it, or add it to Excludes if the system provides it.");
+            }
+        }
+    }
+
+    /// <summary>Once the other platforms' builds are dropped, the running application could no longer say what is missing.</summary>
+    public static void WarnOfPlatformsWithout(EntrySet entries, IReadOnlyList<string> runtimes, PackLog log)
+    {
+        var built = entries.All
+            .Where(entry => entry.File.Kind == FileKind.Native && entry.Path.StartsWith(BundleFormat.PlatformPrefix, StringComparison.Ordinal))
+            .Select(entry => entry.Path.Split('/')[1])
+            .Distinct()
+            .Order(StringComparer.Ordinal)
+            .ToList();
+        foreach (var runtime in runtimes.Where(runtime => built.Count > 0 && !Platform.Fallbacks(runtime).Exists(built.Contains)))
+        {
+            log.Warn(PackProblem.AssetMissing, $"NativeLibs has libraries for {string.Join(", ", built)}, but none for {runtime}, which is in Runtimes. Add that build, if the application needs it there.");
         }
     }
 
     private static void Place(EntrySet entries, PackEntry library, string runtime, string mainFolder)
     {
-        if ((entries.InApp(mainFolder + library.Name) ?? entries.InApp($"{mainFolder}runtimes/{runtime}/native/{library.Name}")) is { } rival)
-        {
-            throw EntrySet.Collision(rival, library);
-        }
-
-        // Embedding what the bundle already has changes nothing.
-        if (entries.Find(library.Path) is not { DiskPath: null } packed || packed.File.Sha256 != BundleFormat.Sha256OfFile(library.DiskPath!))
+        var rival = entries.Find(library.Path) ?? entries.InApp($"{mainFolder}runtimes/{runtime}/native/{library.Name}") ?? entries.InApp(mainFolder + library.Name);
+        if (rival is null)
         {
             entries.Add(library);
         }
+        else if (rival.Name != library.Name || Sha256(rival) != Sha256(library))
+        {
+            throw new BundleException(
+                PackProblem.NameCollision,
+                $"'{rival.Origin}' and '{library.Origin}' differ, and would both be the native library '{library.Name}' on {runtime}. "
+                + "Exclude one of them, or give each platform's folder its own NativeLibs with Runtime. To replace a file of the input, use Overrides.");
+        }
+    }
+
+    private static string Sha256(PackEntry entry)
+    {
+        using var content = entry.Open();
+        return BundleFormat.Sha256(content);
     }
 
     private static bool IsNamedAsLibrary(string name) =>

@@ -18,8 +18,15 @@ internal sealed class LauncherSet
             Sidecars[stem + ".sh"] = shell.AsSidecar(Head.Length);
         }
 
-        var (loader, config) = (Sha256(BundleFormat.LoaderEntry), Sha256(BundleFormat.LoaderConfigEntry));
-        var own = variables.Own(new() { ["loader_sha256"] = loader, ["config_sha256"] = config, ["loader_id"] = BundleFormat.IdOf(Encoding.ASCII.GetBytes(loader + config)) });
+        var (loader, config) = (entries.Find(BundleFormat.LoaderEntry)!.ReadAll(), entries.Find(BundleFormat.LoaderConfigEntry)!.ReadAll());
+        var own = variables.Own(new()
+        {
+            ["loader_id"] = BundleFormat.IdOf([.. loader, .. config]),
+            ["loader_sha256"] = BundleFormat.Sha256(loader),
+            ["loader_size"] = loader.Length,
+            ["config_sha256"] = BundleFormat.Sha256(config),
+            ["config_size"] = config.Length,
+        });
         own["cut_loader"] = LauncherTemplate.BuiltIn("cut-loader.ps1.tpl").Render(own).Trim();
 
         // cmd loses its place in a file with Unix line ends; Windows PowerShell takes a file without the mark for a legacy code page.
@@ -29,8 +36,6 @@ internal sealed class LauncherSet
         {
             throw new BundleException(PackProblem.BadName, $"The bundle '{bundleName}' has the name that its own sidecar script needs. Give it the extension .run or .zip.");
         }
-
-        string Sha256(string entry) => BundleFormat.Sha256(entries.Find(entry)!.ReadAll());
 
         string Windows(string kind, string? custom) => (custom is null ? LauncherTemplate.BuiltIn($"launcher.{kind}.tpl") : LauncherTemplate.FromFile(custom)).Render(variables.Public(
             bootstrap: LauncherTemplate.BuiltIn($"bootstrap.{kind}.tpl").Render(own).TrimEnd(),

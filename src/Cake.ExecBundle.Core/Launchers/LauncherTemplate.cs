@@ -60,7 +60,7 @@ internal sealed partial class LauncherTemplate
         }
 
         // Indenting a value of several lines would change it.
-        var context = new TemplateContext { StrictVariables = true, AutoIndent = false, NewLine = "\n", LimitToString = 0 };
+        var context = new TemplateContext { StrictVariables = true, EnableRelaxedMemberAccess = false, AutoIndent = false, NewLine = "\n", LimitToString = 0 };
         context.PushGlobal(globals);
         try
         {
@@ -68,8 +68,11 @@ internal sealed partial class LauncherTemplate
         }
         catch (ScriptRuntimeException exception)
         {
-            var known = globals.Keys.Except(FilterNames).Order(StringComparer.Ordinal);
-            throw Fault(exception.Span, $"{exception.OriginalMessage.TrimEnd('.')}. The variables are {string.Join(", ", known)}; add more with TemplateProperties");
+            var known = string.Join(", ", globals.Keys.Except(FilterNames).Order(StringComparer.Ordinal));
+            var help = exception.OriginalMessage.Contains("not found", StringComparison.Ordinal)
+                ? $". The variables are {known}, and the filters {string.Join(", ", FilterNames)}; add variables with TemplateProperties"
+                : "";
+            throw Fault(exception.Span, exception.OriginalMessage.TrimEnd('.') + help);
         }
     }
 

@@ -8,9 +8,17 @@ namespace Cake.ExecBundle.Core.Launchers;
 /// <summary>Renders the POSIX sh launcher, as a head or as a sidecar.</summary>
 internal sealed class ShellLauncher
 {
-    /// <summary>What the operator's options add. Each is there only when set, and none is split or expanded.</summary>
-    private const string RunTimeOptions =
-        """${eb_config:+--runtimeconfig "$eb_config"} ${eb_roll:+--roll-forward "$eb_roll"} ${eb_fx:+--fx-version "$eb_fx"} ${eb_deps:+--additional-deps "$eb_deps"}""";
+    /// <summary>What the operator's options add. Each is there only when set, and none depends on the template's IFS.</summary>
+    private static readonly string RunTimeOptions = string.Join(
+        ' ',
+        new (string Option, string Variable)[] { ("--runtimeconfig", "eb_config"), ("--roll-forward", "eb_roll"), ("--fx-version", "eb_fx"), ("--additional-deps", "eb_deps") }
+            .Select(pair => $"${{{pair.Variable}:+\"{pair.Option}\"}} ${{{pair.Variable}:+\"${pair.Variable}\"}}"));
+
+    /// <summary>Keeps a template that neither execs nor exits out of the archive. One that ends in <c>&amp;&amp;</c> or <c>|</c> takes the first for its own.</summary>
+    private const string Stop = "\nexit\nexit\n";
+
+    /// <summary>After a template that does end by itself, ShellCheck would call <see cref="Stop"/> unreachable.</summary>
+    private const string StopDirective = "# shellcheck disable=SC2317\n";
 
     private static readonly string BlankId = new('0', BundleFormat.IdLength);
 
@@ -18,11 +26,13 @@ internal sealed class ShellLauncher
     private readonly LauncherTemplate? custom;
     private readonly List<string> literals = [];
     private readonly string extraArguments;
+    private readonly bool hasHostOptions;
 
     public ShellLauncher(Manifest manifest, string? templatePath, TemplateVariables variables)
     {
         this.variables = variables;
         var hostWords = HostOptions.Parse(manifest.LauncherArguments, "ExtraLauncherArgs").HostWords;
+        hasHostOptions = hostWords.Count > 0;
         extraArguments = string.Join(' ', hostWords.Select(Literal).Append(RunTimeOptions));
         custom = templatePath is null ? null : LauncherTemplate.FromFile(templatePath);
         custom?.ReplaceBareWords(word => word == "EXTRA_ARGS" ? extraArguments : Literal(variables.BundleName));
@@ -50,7 +60,7 @@ internal sealed class ShellLauncher
         return text;
     }
 
-    /// <summary>A bare word may stand inside quotes of either kind or none, so text that is not plain goes through a variable.</summary>
+    /// <summary>A bare word may stand inside double quotes or outside, so text that is not plain goes through a variable.</summary>
     private string Literal(string text)
     {
         if (text.Length > 0 && text.All(letter => char.IsAsciiLetterOrDigit(letter) || "._-+/=,@".Contains(letter, StringComparison.Ordinal)))
@@ -71,6 +81,7 @@ internal sealed class ShellLauncher
             ["archive_offset"] = archiveOffset,
             ["locator_offset"] = Locator.Offset,
             ["locator_length"] = Locator.Length,
+            ["fence"] = ShellStart.Fence,
         });
         own["archive"] = isSidecar ? own["archive"] : null;
         own["prepare"] = LauncherTemplate.BuiltIn("prepare.sh.tpl").Render(own).TrimEnd();
@@ -79,12 +90,16 @@ internal sealed class ShellLauncher
         // The built-in launcher does without $dotnet and $app, which would overwrite a caller's variables of those names.
         var text = custom is null
             ? LauncherTemplate.BuiltIn("launcher.sh.tpl").Render(own)
-            : custom.Render(variables.Public($"{own["prepare"]}\n# shellcheck disable=SC2034\ndotnet=$eb_dotnet app=$eb_app", (string)own["start"]!));
+            : custom.Render(variables.Public($"{own["prepare"]}\n# shellcheck disable=SC2034\ndotnet=$eb_dotnet app=$eb_app", (string)own["start"]!)).TrimStart();
+        if (hasHostOptions && !text.Contains(extraArguments, StringComparison.Ordinal))
+        {
+            throw Unsound("ExtraLauncherArgs has options for the dotnet host, and the template has no place for them. Write EXTRA_ARGS in front of \"$app\", or end with {{ start }}");
+        }
+
         var lines = (text.StartsWith("#!", StringComparison.Ordinal) ? text + "\n" : $"#!/bin/sh\n{text}\n").Split('\n', 2);
         var definitions = string.Concat(literals.Select((literal, index) => $"eb_text{index + 1}={Quote.Sh(literal)}\n"));
-
-        // A template that neither execs nor exits must not run on into the archive.
-        return Encoding.UTF8.GetBytes($"{lines[0]}\n{definitions}{lines[1].TrimEnd('\n')}\n{(custom is null ? "" : "\n# shellcheck disable=SC2317\nexit\n")}");
+        var (directive, stop) = custom is null ? ("", "") : (StopDirective, Stop);
+        return Encoding.UTF8.GetBytes($"{lines[0]}\n{directive}{definitions}{lines[1].TrimEnd('\n')}\n{stop}");
     }
 
     /// <summary>An open quote, block or here-document would swallow the closing <c>exit</c>. The machine's own shell is asked, where there is one.</summary>

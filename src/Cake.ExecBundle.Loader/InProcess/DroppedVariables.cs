@@ -1,7 +1,7 @@
 namespace Cake.ExecBundle.Loader.InProcess;
 
 /// <summary>
-/// dash and BusyBox drop variables such as <c>Logging__LogLevel__Microsoft.AspNetCore</c> because a shell could not name
+/// dash drops variables such as <c>Logging__LogLevel__Microsoft.AspNetCore</c> because a shell could not name
 /// them. On Linux they are still in the shell's <c>/proc</c> folder; from there they travel in one variable that it can.
 /// </summary>
 internal static class DroppedVariables
@@ -9,16 +9,20 @@ internal static class DroppedVariables
     public const string Carrier = "EXECBUNDLE__DROPPED";
 
     /// <summary>Sends a start to the loader when there are any. Finding out takes one fork, so only applications that would miss them pay it.</summary>
-    public const string ShellCheck = "if [ -z \"${BASH_VERSION-}\" ] && grep -Eqsz '^[A-Za-z0-9_]*[-.:/ ][-.:/ A-Za-z0-9_]*=' \"/proc/$$/environ\" 2>/dev/null; then return; fi\n";
+    public const string ShellCheck = """
+        if [ -z "${BASH_VERSION-}" ] && LC_ALL=C command -p grep -Eqsz '^([0-9]|[^=%(]*[^=%(A-Za-z0-9_])[^=%(]*=' "/proc/$$/environ" 2>/dev/null; then return; fi
+
+        """;
 
     /// <summary>The variables that the shell was given and this process, its child, was not; empty when there are none.</summary>
     public static string Of(string shellProcess)
     {
         try
         {
+            // A percent sign or a bracket marks one of bash's exported functions.
             var given = File.ReadAllText($"/proc/{shellProcess}/environ").Split('\0');
             return string.Join(' ', given
-                .Where(variable => variable.Split('=', 2) is [{ Length: > 0 } name, _] && !Platform.IsVariableName(name) && !name.StartsWith("BASH_FUNC_", StringComparison.Ordinal) && Environment.GetEnvironmentVariable(name) is null)
+                .Where(variable => variable.Split('=', 2) is [{ Length: > 0 } name, _] && !Platform.IsVariableName(name) && !name.AsSpan().ContainsAny('%', '(') && Environment.GetEnvironmentVariable(name) is null)
                 .Select(Uri.EscapeDataString));
         }
         catch (Exception exception) when (BundleException.IsFileFault(exception))

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Reflection;
 using System.Runtime.InteropServices;
 using System.Runtime.Loader;
+using Cake.ExecBundle.Loader.Cache;
 
 namespace Cake.ExecBundle.Loader.InProcess;
 
@@ -26,6 +27,10 @@ internal sealed class NativeLibraries
         if (bundle is not null && OperatingSystem.IsLinux())
         {
             libraries.LoadShadowed();
+        }
+        else if (AppContext.GetData(Instruction.NativeHead) is not null && OperatingSystem.IsLinux())
+        {
+            CacheEntry.IfWritable(libraries.LinkCopies);
         }
     }
 
@@ -57,6 +62,20 @@ internal sealed class NativeLibraries
                 {
                     Resolve(null, EntryPath.Name(row.Path));
                 }
+            }
+        }
+    }
+
+    /// <summary>A native head extracts <c>libx.so</c> and <c>libx.so.1</c> as two files, which would load as two libraries.</summary>
+    private void LinkCopies()
+    {
+        var originals = new Dictionary<string, string>();
+        foreach (var row in rows)
+        {
+            var (key, path) = ($"{EntryPath.Folder(row.Path)}{Stem(EntryPath.Name(row.Path))} {row.Sha256}", AppContext.BaseDirectory + row.Path);
+            if (row.Kind == RowKind.Native && !originals.TryAdd(key, EntryPath.Name(row.Path)) && new FileInfo(path).LinkTarget is null)
+            {
+                File.Move(File.CreateSymbolicLink($"{path}.{Path.GetRandomFileName()}", originals[key]).FullName, path, overwrite: true);
             }
         }
     }

@@ -45,5 +45,23 @@ internal static class PackedHooks
     }
 
     private static Assembly? LoadFile(string path, MemoryAssemblies? assemblies) =>
-        assemblies?.Load(path) ?? (Path.GetFullPath(path, AppContext.BaseDirectory) is var file && File.Exists(file) ? AssemblyLoadContext.Default.LoadFromAssemblyPath(file) : null);
+        assemblies?.Load(path)
+        ?? (Path.GetFullPath(path, AppContext.BaseDirectory) is var file && File.Exists(file) ? AssemblyLoadContext.Default.LoadFromAssemblyPath(file)
+            : AppContext.GetData(Instruction.NativeHead) is not null && path.Contains('/', StringComparison.Ordinal) ? LoadFromOwnFile(path)
+            : null);
+
+    /// <summary>A native head that maps its assemblies finds by itself only those beside the main one.</summary>
+    private static Assembly? LoadFromOwnFile(string path)
+    {
+        using var zip = new ZipReader(Environment.ProcessPath!);
+        if (zip.Entries.Find(entry => entry.Name == BundleFormat.AppPrefix + path) is not { } found)
+        {
+            return null;
+        }
+
+        var bytes = new byte[found.Size];
+        using var content = zip.Open(found);
+        content.ReadExactly(bytes);
+        return AssemblyLoadContext.Default.LoadFromStream(new MemoryStream(bytes));
+    }
 }

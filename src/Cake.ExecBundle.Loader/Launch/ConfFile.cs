@@ -10,16 +10,21 @@ internal static class ConfFile
         {
             if (!File.Exists(path))
             {
+                Trace.Debug($"there is no '{path}'");
                 return [];
             }
 
-            if (FileTrust.DoubtOnFile(path) is { } doubt)
+            // Opening a pipe would wait for ever. The rest is judged on the open file, which nobody can swap for another.
+            using var file = OperatingSystem.IsWindows() || Posix.Status(path).IsRegularFile ? File.OpenRead(path) : null;
+            if ((file is null ? "it is not a regular file" : FileTrust.DoubtOnFile(file)) is { } doubt)
             {
-                Trace.Warn(RunProblem.UntrustedConf, $"'{path}' is ignored: {doubt}. Give it to root or to yourself, and run: chmod go-w");
+                Trace.Warn(RunProblem.UntrustedConf, $"'{path}' is ignored: {doubt}. Make it a file that an administrator or you own, and that nobody else can write to.");
                 return [];
             }
 
-            return Parse(TextFile.Decode(File.ReadAllBytes(path)), path);
+            using var bytes = new MemoryStream();
+            file!.CopyTo(bytes);
+            return Parse(TextFile.Decode(bytes.ToArray()), path);
         }
         catch (Exception exception) when (BundleException.IsFileFault(exception))
         {

@@ -62,6 +62,15 @@ internal sealed class HostOptions
         return quote == '\0' ? words : throw new BundleException(RunProblem.BadOption, $"{origin} has a {quote} that is never closed. Close it, or put it inside the other kind of quotes.");
     }
 
+    /// <summary>With a probing path the host checks that each assembly is on disk.</summary>
+    public void RequireFit(Manifest manifest, string origin)
+    {
+        if (manifest.InMemory && ProbingPaths.Count > 0)
+        {
+            throw new BundleException(RunProblem.BadOption, $"{origin} has --additionalprobingpath, with which the host wants every assembly on disk. Remove it, or pack with LoadMode.Cache.");
+        }
+    }
+
     public static HostOptions Parse(IReadOnlyList<string> words, string origin)
     {
         var options = new HostOptions();
@@ -83,7 +92,9 @@ internal sealed class HostOptions
                     options.RollForward = RollForwardValues[Choice(["0", "1", "2"])];
                     break;
                 case "--fx-version":
-                    options.FxVersion = Value();
+                    options.FxVersion = Value() is var version && Version.TryParse(version.Split('-', '+')[0], out var number) && number is { Build: >= 0, Revision: < 0 }
+                        ? version
+                        : throw Bad($"'{word} {version}'; give a whole version, such as 10.0.1");
                     break;
                 case "--additional-deps":
                     options.AdditionalDeps = Value();
@@ -93,8 +104,11 @@ internal sealed class HostOptions
                     break;
                 case "--runtimeconfig" or "--depsfile":
                     throw Bad($"'{word}', but a bundle brings that file itself. Use -Dname=value, or replace the file with Overrides or EXECBUNDLE_PATH");
+
+                // What follows an equals sign may be a secret, and so may the rest of a value that lacks its quotes.
+                case var _ when !word.StartsWith('-') && i > 0 && words[i - 1].StartsWith("-D", StringComparison.Ordinal):
+                    throw Bad($"a word that is no option after '{words[i - 1].Split('=')[0]}=...'. Put quotes around a value with spaces. Arguments for the application belong in DefaultArguments or on the command line");
                 default:
-                    // What follows an equals sign may be a secret.
                     throw Bad($"'{word.Split('=')[0]}{(word.Contains('=', StringComparison.Ordinal) ? "=..." : "")}', which the dotnet host does not know. "
                         + "It takes --roll-forward, --fx-version, --additional-deps and --additionalprobingpath, each with a value after a space, and -Dname=value. "
                         + "Arguments for the application belong in DefaultArguments or on the command line");

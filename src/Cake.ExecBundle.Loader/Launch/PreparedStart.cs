@@ -177,6 +177,16 @@ internal sealed class PreparedStart
             Trace.Debug($"variable {name} from {(Environment.GetEnvironmentVariable(name) is null ? "EnvironmentVariables" : "the environment")}");
         }
 
+        if (Manifest.DefaultArguments.Count > 0)
+        {
+            Trace.Debug($"the first {Manifest.DefaultArguments.Count} argument(s) from DefaultArguments");
+        }
+
+        foreach (var hook in Manifest.StartupHooks)
+        {
+            Trace.Debug($"startup hook {hook} from StartupHooks");
+        }
+
         if (Overrides.MainClass is null && Manifest.MainClass is not null)
         {
             Trace.Debug($"entry point {Manifest.MainClass} from MainClass");

@@ -11,6 +11,9 @@ namespace Cake.ExecBundle.Loader.Launch;
 /// </summary>
 internal static class ShellStart
 {
+    /// <summary>Stands on both sides of the answer, so that what a wrapper of dotnet or the runtime prints is never evaluated.</summary>
+    public const string Fence = "@execbundle@";
+
     /// <summary>Readies the bundle in the folder that the launcher chose, and returns the code for it to evaluate.</summary>
     public static string Prepare(string bundle, string entryFolder, string shellProcess)
     {
@@ -28,12 +31,14 @@ internal static class ShellStart
             CacheEntry.IfWritable(() => entry.Write(Path.Join(entry.Folder, "start.sh"), Encoding.UTF8.GetBytes(Checks(start) + Description(start))));
         }
 
-        return Assign("eb_config", start.RuntimeConfigPath)
+        return Fence
+            + Assign("eb_config", start.RuntimeConfigPath)
             + Assign("eb_roll", start.Overrides.Options.RollForward)
             + Assign("eb_fx", start.Overrides.Options.FxVersion)
             + Assign("eb_deps", start.Overrides.Options.AdditionalDeps)
             + Assign("export " + DroppedVariables.Carrier, dropped.Length > 0 ? dropped : null)
-            + Description(start);
+            + Description(start)
+            + Fence;
     }
 
     private static string Checks(PreparedStart start)

@@ -24,7 +24,7 @@ internal sealed record StartOverrides(EntryPoint? MainClass, IReadOnlyList<strin
         var overlays = Values(PathVariable).Reverse()
             .SelectMany(setting => setting.Value.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries).Select(folder => Overlay(folder, setting)))
             .ToList();
-        var words = Values(OptionsVariable).SelectMany(Words).ToList();
+        var words = Values(OptionsVariable).SelectMany(setting => Words(manifest, setting)).ToList();
         var main = Values(MainVariable).LastOrDefault();
         return new StartOverrides(main is null ? null : FindMain(manifest, main), overlays, HostOptions.Parse(words, OptionsVariable));
 
@@ -57,10 +57,17 @@ internal sealed record StartOverrides(EntryPoint? MainClass, IReadOnlyList<strin
         return Directory.Exists(path) ? path : throw new BundleException(RunProblem.BadOverlay, $"{setting.Origin} names '{path}', which is not a folder. Create it, or correct the list.");
     }
 
-    private static List<string> Words(Setting setting)
+    private static List<string> Words(Manifest manifest, Setting setting)
     {
         var words = HostOptions.Split(setting.Value, setting.Origin);
-        TraceOptions(HostOptions.Parse(words, setting.Origin), setting.Origin);
+        var options = HostOptions.Parse(words, setting.Origin);
+        options.RequireFit(manifest, setting.Origin);
+        if (options.Properties.ContainsKey(Layout.RuntimeConfig.StartupHooksProperty))
+        {
+            throw new BundleException(RunProblem.BadOption, $"{setting.Origin} sets {Layout.RuntimeConfig.StartupHooksProperty}, which would push out the bundle's own hooks. Set DOTNET_STARTUP_HOOKS instead.");
+        }
+
+        TraceOptions(options, setting.Origin);
         return words;
     }
 
@@ -69,7 +76,7 @@ internal sealed record StartOverrides(EntryPoint? MainClass, IReadOnlyList<strin
         Trace.Debug($"entry point {setting.Value} from {setting.Origin}");
         var matches = EntryPoint.Matching(manifest.EntryPoints, setting.Value);
         return matches is [var only] ? only
-            : setting.Value.Split(',', 2, StringSplitOptions.TrimEntries) is [var type, var assembly] && !manifest.EntryPoints.Any(point => point.Assembly == assembly) ? new EntryPoint(type, assembly)
+            : setting.Value.Split(',', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } type, { Length: > 0 } assembly] && !manifest.EntryPoints.Any(point => point.Assembly == assembly) ? new EntryPoint(type, assembly)
             : throw new BundleException(
                 RunProblem.MainNotFound,
                 $"{setting.Origin}, '{setting.Value}', {EntryPoint.Mismatch(manifest.EntryPoints, matches)} For a type in an overlay, write 'Type, Assembly'.");

@@ -7,7 +7,8 @@ internal static class Overlay
     {
         foreach (var folder in firstOnTop.Reverse())
         {
-            foreach (var file in Read(folder, cacheRoot))
+            var layer = Read(folder, cacheRoot);
+            foreach (var file in layer)
             {
                 var clash = EntryPath.FileAbove(file.Path, path => files.Find(path) is not null)
                     ?? (files.Find(file.Path) is null && files.All.Any(other => other.Path.StartsWith(file.Path + "/", StringComparison.OrdinalIgnoreCase)) ? file.Path : null);
@@ -17,9 +18,14 @@ internal static class Overlay
                 }
 
                 files.Put(file);
-                if (file.Facts.Kind != FileKind.Data && files.IsBesideMain(file))
+            }
+
+            // The host would pass over a library that is not where deps.json has it, so it goes to each place where the host may look.
+            foreach (var library in LibrariesForThisPlatform(files, layer))
+            {
+                foreach (var path in files.PlatformCopies(library.Name).Select(copy => copy.Path).Concat(PlacesOfProvided(files, library.Name)).Append(files.Manifest.MainFolder + library.Name))
                 {
-                    files.PlatformCopies(file.Name).ForEach(copy => files.Put(file with { Path = copy.Path }));
+                    files.Put(library with { Path = path });
                 }
             }
         }
@@ -38,6 +44,36 @@ internal static class Overlay
 
     public static BundleException Changed(string path) =>
         new(RunProblem.BadOverlay, $"The overlay's file '{path}' changed while the application was using it. Start again.");
+
+    /// <summary>Of a library that a published plugin has both at the top and under <c>runtimes/</c>, the copy that the host would choose.</summary>
+    private static IEnumerable<AppFile> LibrariesForThisPlatform(AppFiles files, List<AppFile> layer) => layer
+        .Where(file => file.Facts.Kind != FileKind.Data && !file.Name.EndsWith(".resources.dll", StringComparison.OrdinalIgnoreCase))
+        .Select(file => (File: file, Rank: files.IsBesideMain(file) ? int.MaxValue : Rank(files, file.Path)))
+        .Where(library => library.Rank >= 0)
+        .OrderBy(library => library.Rank)
+        .Select(library => library.File)
+        .DistinctBy(file => file.Name, StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>A provided assembly has no packed copy to show where it belongs.</summary>
+    private static List<string> PlacesOfProvided(AppFiles files, string name)
+    {
+        if (!files.Manifest.Provided.Contains(name, StringComparer.OrdinalIgnoreCase) || files.Find(files.Manifest.DepsPath) is not { } deps)
+        {
+            return [];
+        }
+
+        return
+        [
+            .. new DepsFile(HostJson.Parse(deps.ReadAll(), deps.Source)).Target
+                .SelectMany(library => DepsFile.Assets(library.Value, "runtimeTargets"))
+                .Select(asset => files.Manifest.MainFolder + asset.Key)
+                .Where(path => EntryPath.Name(path).Equals(name, StringComparison.OrdinalIgnoreCase) && EntryPath.Fault(path) is null && Rank(files, path) >= 0),
+        ];
+    }
+
+    /// <summary>How well a path under <c>runtimes/</c> fits this platform, 0 being best; negative for any other path.</summary>
+    private static int Rank(AppFiles files, string path) =>
+        path.StartsWith(files.Manifest.MainFolder + "runtimes/", StringComparison.OrdinalIgnoreCase) && Platform.OfAsset(path) is { } platform ? Platform.Fallbacks(files.Runtime).IndexOf(platform) : -1;
 
     private static List<AppFile> Read(string folder, string cacheRoot)
     {

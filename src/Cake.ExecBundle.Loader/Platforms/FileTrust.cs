@@ -19,15 +19,15 @@ internal static class FileTrust
         OperatingSystem.IsWindows() ? DoubtOnOwner(new DirectoryInfo(path).GetAccessControl()) : DoubtOnOwner(Posix.Status(path));
 
     /// <summary>For a configuration file, which the administrator may own as well.</summary>
-    public static string? DoubtOnFile(string path)
+    public static string? DoubtOnFile(FileStream file)
     {
         if (OperatingSystem.IsWindows())
         {
-            var security = new FileInfo(path).GetAccessControl();
+            var security = file.GetAccessControl();
             return DoubtOnOwner(security) ?? DoubtOnWriters(security);
         }
 
-        var status = Posix.Status(path);
+        var status = Posix.Status(file);
         return DoubtOnOwner(status) ?? (status.OthersCanWrite ? "others can write to it" : null);
     }
 

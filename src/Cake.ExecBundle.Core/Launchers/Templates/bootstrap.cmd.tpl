@@ -24,7 +24,8 @@ set "EXECBUNDLE__ROOT=%TEMP%\execbundle"
 if defined LOCALAPPDATA set "EXECBUNDLE__ROOT=%LOCALAPPDATA%\execbundle"
 if defined EXECBUNDLE_CACHE set "EXECBUNDLE__ROOT=%EXECBUNDLE_CACHE%"
 set "EXECBUNDLE__LOADER=%EXECBUNDLE__ROOT%\{{ loader_id }}\loader\Cake.ExecBundle.Loader"
-if exist "%EXECBUNDLE__LOADER%.dll" if exist "%EXECBUNDLE__LOADER%.runtimeconfig.json" goto execbundle_ready
+for %%a in ("%EXECBUNDLE__LOADER%.dll") do for %%b in ("%EXECBUNDLE__LOADER%.runtimeconfig.json") do set "EXECBUNDLE__SIZES=%%~za-%%~zb"
+if "%EXECBUNDLE__SIZES%"=="{{ loader_size }}-{{ config_size }}" goto execbundle_ready
 "%SystemRoot%\System32\WindowsPowerShell\v1.0\powershell.exe" -NoProfile -NonInteractive -Command "$file = $env:EXECBUNDLE__FILE; $loader = $env:EXECBUNDLE__LOADER; {{ cut_loader | string.replace "\n" " " }}" <nul
 if errorlevel 1 exit /b 125
 if exist "%EXECBUNDLE__LOADER%.dll" goto execbundle_ready

@@ -1,4 +1,5 @@
 # Starts the Cake.ExecBundle bundle beside this script, under Windows PowerShell 5.1 or later.
+Set-StrictMode -Off
 $script = Get-Item -LiteralPath $PSCommandPath -Force
 while ($script.LinkType -eq 'SymbolicLink') { $script = Get-Item -LiteralPath ([IO.Path]::Combine($script.DirectoryName, @($script.Target)[0])) -Force }
 $packed = [IO.Path]::Combine($script.DirectoryName, {{ archive | powershell }})
@@ -19,9 +20,25 @@ if (-not $dotnet) {
 }
 
 $root = if ($env:EXECBUNDLE_CACHE) { $ExecutionContext.SessionState.Path.GetUnresolvedProviderPathFromPSPath($env:EXECBUNDLE_CACHE) }
-  elseif (-not $onWindows) { "$HOME/.cache/execbundle" } elseif ($env:LOCALAPPDATA) { "$env:LOCALAPPDATA\execbundle" } else { "$env:TEMP\execbundle" }
+  elseif ($onWindows) { if ($env:LOCALAPPDATA) { "$env:LOCALAPPDATA\execbundle" } else { "$env:TEMP\execbundle" } }
+  elseif ($env:XDG_CACHE_HOME) { "$env:XDG_CACHE_HOME/execbundle" } else { "$HOME/.cache/execbundle" }
 $loader = [IO.Path]::Combine($root, '{{ loader_id }}', 'loader', 'Cake.ExecBundle.Loader')
-if (-not ([IO.File]::Exists("$loader.dll") -and [IO.File]::Exists("$loader.runtimeconfig.json"))) {
+if (([IO.FileInfo]"$loader.dll").Length -ne {{ loader_size }} -or ([IO.FileInfo]"$loader.runtimeconfig.json").Length -ne {{ config_size }}) {
   {{ cut_loader }}
 }
-$arguments = @($args | ForEach-Object { $_ })
+
+# PowerShell hands a script -name:value in two pieces, and 1.10 as a number that remembers its spelling.
+$arguments = @()
+$name = ''
+foreach ($item in $args) {
+  if ($item -is [string] -and $item.EndsWith(':') -and $item.PSObject.Properties['<CommandParameterName>']) { $name = $item }
+  elseif ($name) { $arguments += $name + ($item -join ','); $name = '' }
+  elseif ($item -is [ValueType] -and $item -is [psobject]) { $arguments += $item.PSObject.ToString() }
+  elseif ($null -ne $item) { $arguments += $item }
+}
+
+# Under -File the colon is lost, but the process's own command line has every argument as it was typed.
+$typed = [Environment]::GetCommandLineArgs()
+for ($i = 1; $i -lt $typed.Count -and -not $MyInvocation.Line; $i++) {
+  if ($typed[$i].EndsWith($MyInvocation.MyCommand.Name, [StringComparison]::OrdinalIgnoreCase)) { $arguments = @($typed | Select-Object -Skip ($i + 1)); break }
+}

@@ -15,8 +15,10 @@ try {
   $code = 'EXB112: Cannot unpack. Make room, or set EXECBUNDLE_CACHE to another folder.';
   $null = [IO.Directory]::CreateDirectory([IO.Path]::GetDirectoryName($loader));
   foreach ($part in $parts.Keys) {
+    $target = [IO.FileInfo]($loader + $part);
+    if ($target.Exists -and $target.Length -ne $contents[$part].Length) { $target.Delete() };
     $temporary = $loader + [IO.Path]::GetRandomFileName();
-    try { [IO.File]::WriteAllBytes($temporary, $contents[$part]); [IO.File]::Move($temporary, $loader + $part) }
-    catch { [IO.File]::Delete($temporary); if (-not [IO.File]::Exists($loader + $part)) { throw } };
+    try { [IO.File]::WriteAllBytes($temporary, $contents[$part]); [IO.File]::Move($temporary, $target.FullName) }
+    catch { [IO.File]::Delete($temporary); if (-not [IO.File]::Exists($target.FullName)) { throw } };
   };
 } catch { [Console]::Error.WriteLine('execbundle: ' + $code + ' ' + $file + ': ' + $_.Exception.Message); exit 125 }

@@ -1,7 +1,7 @@
-eb_line='
-'; [ ${#eb_line} = 1 ] || { echo "execbundle: EXB104: '$0' is damaged: it was copied in text mode. Get it again, in binary mode." >&2; exit 125; } #
 # {{ if archive }}Starts the Cake.ExecBundle bundle beside this script.{{ else }}A Cake.ExecBundle bundle: this script, then a ZIP that unzip can open.{{ end }}
 # The first start unpacks to a private cache; EXECBUNDLE_DEBUG=1 shows what happens.
+eb_line='
+'; [ ${#eb_line} = 1 ] || { echo "execbundle: EXB104: '$0' is damaged: it was copied in text mode. Get it again, in binary mode." >&2; exit 125; } #
 eb_id={{ id }} eb_start={{ archive_offset }} eb_app='' eb_config='' eb_roll='' eb_fx='' eb_deps='' eb_arguments='' eb_tried=''
 
 eb_fail() { printf 'execbundle: %s\n' "$1" >&2; exit "${2:-125}"; }
@@ -61,8 +61,9 @@ eb_visit() {
 # Cuts one of the loader's files out of the archive: name, offset, size, checksum.
 eb_cut() {
   if [ -f "$1" ] && [ "$(cksum <"$1")" = "$4 $3" ]; then return; fi
-  eb_part=$(mkdir -p "${1%/*}" && mktemp "$eb_entry/tmp-XXXXXXXX") && tail -c "+$(($2 + 1))" "$eb_file" 2>/dev/null | head -c "$3" >"$eb_part" ||
-    eb_fail "EXB112: Cannot unpack to '$eb_entry'. Make room there, or set EXECBUNDLE_CACHE to another folder.$(rm -f "$eb_part")"
+  if ! { eb_part=$(mkdir -p "${1%/*}" && mktemp "$eb_entry/tmp-XXXXXXXX") && { tail -c "+$(($2 + 1))" "$eb_file" || true; } | head -c "$3" >|"$eb_part"; } 2>/dev/null; then
+    rm -f "$eb_part"; eb_fail "EXB112: Cannot unpack to '$eb_entry'. Make room there, or set EXECBUNDLE_CACHE to another folder."
+  fi
   [ "$(cksum <"$eb_part")" = "$4 $3" ] || { rm -f "$eb_part"; eb_damaged; }
   mv -f "$eb_part" "$1"
 }
@@ -88,6 +89,8 @@ eb_packed=${eb_file%/*}/{{ archive | sh }} eb_file=${eb_file%.sh}{{ archive_exte
 [ -f "$eb_file" ] || eb_fail "EXB102: This script starts the archive '$eb_packed', which is missing. Keep the two files together."
 eb_id=$(eb_locator) eb_id=${eb_id%% *}
 [ ${#eb_id} = {{ id_length }} ] || eb_damaged
+{{~ else ~}}
+[ -f "$eb_file" ] || eb_fail "EXB102: This bundle has to read its own file, which is not at '$eb_file'. Save it and start it by its path; it cannot be piped into a shell."
 {{~ end ~}}
 eb_find_dotnet
 
@@ -106,7 +109,8 @@ if [ -z "${EXECBUNDLE_MAIN-}${EXECBUNDLE_PATH-}${EXECBUNDLE_OPTS-}${EXECBUNDLE_D
 fi
 if [ -z "$eb_app" ]; then
   eb_code=$(eb_load) || exit
-  eval "$eb_code"
+  eb_code=${eb_code#*{{ fence }}}
+  eval "${eb_code%{{ fence }}*}"
 fi
 unset EXECBUNDLE_MAIN EXECBUNDLE_PATH EXECBUNDLE_OPTS
 export EXECBUNDLE_FILE="$eb_file"

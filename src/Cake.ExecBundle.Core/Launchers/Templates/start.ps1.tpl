@@ -2,6 +2,7 @@
 $encoded = @(@($file) + $arguments | ForEach-Object { '=' + [Uri]::EscapeDataString("$_") })
 $command = @('exec', '--roll-forward', 'Major', "$loader.dll", 'run-encoded') + $encoded
 $ErrorActionPreference = 'Continue'
+$PSNativeCommandUseErrorActionPreference = $false
 try {
   $env:EXECBUNDLE__HOOKS = $env:DOTNET_STARTUP_HOOKS
   $env:DOTNET_STARTUP_HOOKS = $null
