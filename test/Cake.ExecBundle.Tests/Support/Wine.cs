@@ -27,7 +27,7 @@ internal static class Wine
         }
         """;
 
-    private static readonly Lazy<string> Home = new(() => Sandbox.NewFolder("execbundle-wine-"));
+    private static readonly Lazy<string> Home = new(() => Fixtures.NewFolder("execbundle-wine-"));
 
     /// <summary>The folder that is drive C.</summary>
     public static string SystemDrive

@@ -62,6 +62,10 @@ internal static class Program
         "load-many" => LoadMany(rest[0], int.Parse(rest[1])),
         "native" => Native.Answer(rest),
         "pause" => Pause(rest),
+        "process" => Environment.ProcessId,
+
+        // "env A;property B", then arguments: a line for each question, and one for the arguments.
+        "several" => string.Join('\n', rest[0].Split(';').Select(words => words.Split(' ')).Select(words => Answer(words[0], words[1..])).Append(Answer("args", rest[1..]))),
         _ => throw new ArgumentException("Unknown question: " + question),
     };
 
