@@ -47,6 +47,7 @@ internal sealed class Packer
             NativeLibCollector.Add(entries, libraries, application.MainFolder, plan.OutputDirectory, log);
         }
 
+        NativeLibCollector.WarnOfPlatformsWithout(entries, plan.Runtimes, log);
         var dropped = Trimming.KeepRuntimes(entries, plan.Runtimes, application);
         var assemblies = AssemblyFacts.ReadAll(entries);
         var draft = Describe(assemblies) with { DroppedRuntimes = dropped, Provided = Trimming.LeaveOutProvided(entries, plan.Provided, application, assemblies) };
