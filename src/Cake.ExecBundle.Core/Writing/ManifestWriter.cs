@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using Cake.ExecBundle.Loader.Layout;
 
@@ -5,7 +6,18 @@ namespace Cake.ExecBundle.Core.Writing;
 
 internal static class ManifestWriter
 {
-    public static byte[] Write(Manifest manifest) => HostJson.Write(json =>
+    /// <summary>Throws when no reader would take the manifest.</summary>
+    public static byte[] Write(Manifest manifest)
+    {
+        const int DirectoryRecordSize = 46;
+        var bytes = Serialize(manifest);
+        var names = manifest.Files.Select(file => file.Path).Concat(manifest.Directories).ToList();
+        var most = BundleFormat.MostManifestBytes(names.Count, names.Sum(name => (long)DirectoryRecordSize + Encoding.UTF8.GetByteCount(name)));
+        var fault = BundleFormat.OversizedJson(manifest) ?? (bytes.Length > most ? $"the settings make a manifest of {ByteSize.Format(bytes.Length)}, and the limit is {ByteSize.Format(most)}" : null);
+        return fault is null ? bytes : throw new BundleException(PackProblem.OverLimit, $"The bundle could not be opened again: {fault}. Move the large values to a file of their own.");
+    }
+
+    private static byte[] Serialize(Manifest manifest) => HostJson.Write(json =>
     {
         json.WriteStartObject();
         json.WriteNumber("format", BundleFormat.Version);

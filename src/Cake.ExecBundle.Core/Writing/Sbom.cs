@@ -11,10 +11,11 @@ internal static class Sbom
     /// <param name="deps">The application's deps.json.</param>
     public static byte[] Create(Manifest manifest, Dependencies deps)
     {
+        var known = deps.Libraries.Select(library => library.Key).ToHashSet<string?>();
         var files = manifest.Files
             .Where(file => file.Kind != FileKind.Data && !file.Path.StartsWith(BundleFormat.HostPrefix, StringComparison.Ordinal))
-            .ToLookup(file => file.Package);
-        var own = manifest.Files.First(file => file.Path == BundleFormat.AppPrefix + manifest.MainAssembly).Package;
+            .ToLookup(file => known.Contains(file.Package) ? file.Package : null);
+        var own = manifest.Files.First(file => file.Path.Equals(BundleFormat.AppPrefix + manifest.MainAssembly, StringComparison.OrdinalIgnoreCase)).Package;
         var libraries = deps.Libraries.Where(library => library.Key != own).OrderBy(library => library.Key, StringComparer.Ordinal).ToList();
         var references = libraries.DistinctBy(library => library.Name, StringComparer.OrdinalIgnoreCase).ToDictionary(library => library.Name, library => library.Key, StringComparer.OrdinalIgnoreCase);
         var application = Component("application", "application", manifest.Name, manifest.Version, own is null ? [] : files[own]);

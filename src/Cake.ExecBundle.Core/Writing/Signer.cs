@@ -27,19 +27,10 @@ internal sealed class Signer : IDisposable
             return null;
         }
 
-        // Whatever is not a file is not shown: a caller may have passed the key's text for its path.
-        if (!File.Exists(plan.Path))
-        {
-            throw new BundleException(
-                PackProblem.BadSigningKey,
-                $"SigningKey {(plan.Path.Contains("-----", StringComparison.Ordinal) || plan.Path.Length > 200 ? "" : $"'{plan.Path}' ")}is not a file. Give the path of a PEM or PFX private key.");
-        }
-
         try
         {
-            var bytes = File.ReadAllBytes(plan.Path);
-            var text = TextFile.Decode(bytes);
-            var key = text.Contains("-----BEGIN", StringComparison.Ordinal) ? FromPem(text, plan.Password) : FromPfx(bytes, plan.Password);
+            var bytes = File.Exists(plan.Path) ? File.ReadAllBytes(plan.Path) : throw new FileNotFoundException("There is no such file.");
+            var key = TextFile.Decode(bytes).Contains("-----BEGIN", StringComparison.Ordinal) ? FromPem(PemBlock.All(bytes), plan.Password) : FromPfx(bytes, plan.Password);
             if (key is ECDsa curve)
             {
                 BundleSignature.OrderOf(curve);
@@ -51,7 +42,7 @@ internal sealed class Signer : IDisposable
         {
             throw new BundleException(
                 PackProblem.BadSigningKey,
-                $"SigningKey '{plan.Path}' cannot be used: {exception.Message} It has to be an ECDSA or RSA private key, as PEM or PFX; a password goes in SigningKeyPassword or EXECBUNDLE_SIGNING_KEY_PASSWORD.");
+                $"SigningKey {PublicKeys.Quoted(plan.Path)} cannot be used: {exception.Message} Give the path of an ECDSA or RSA private key, as PEM or PFX; a password goes in SigningKeyPassword or EXECBUNDLE_SIGNING_KEY_PASSWORD.");
         }
     }
 
@@ -70,20 +61,14 @@ internal sealed class Signer : IDisposable
         file.Write(Encoding.ASCII.GetBytes(BundleSignature.LastLine(key, signature)));
     }
 
-    private static AsymmetricAlgorithm FromPem(ReadOnlySpan<char> text, string? password)
+    private static AsymmetricAlgorithm FromPem(List<PemBlock> blocks, string? password)
     {
-        for (; PemEncoding.TryFind(text, out var pem); text = text[pem.Location.End..])
-        {
-            if (text[pem.Label].EndsWith("PRIVATE KEY", StringComparison.Ordinal))
-            {
-                var (block, isEncrypted) = (text[pem.Location].ToString(), text[pem.Label].StartsWith("ENCRYPTED", StringComparison.Ordinal));
-                return TryImport(ECDsa.Create(), block, isEncrypted, password)
-                    ?? TryImport(RSA.Create(), block, isEncrypted, password)
-                    ?? throw new CryptographicException(isEncrypted ? "The password is missing or wrong, or the key is of another kind." : "The key is of another kind.");
-            }
-        }
-
-        throw new CryptographicException("It holds no private key, or one in OpenSSL's old encryption, which 'openssl pkcs8 -topk8' converts.");
+        var block = blocks.Find(block => block.Label.EndsWith("PRIVATE KEY", StringComparison.Ordinal))
+            ?? throw new CryptographicException("It holds no private key, or one in OpenSSL's old encryption, which 'openssl pkcs8 -topk8' converts.");
+        var (text, isEncrypted) = (PemEncoding.WriteString(block.Label, block.Der), block.Label.StartsWith("ENCRYPTED", StringComparison.Ordinal));
+        return TryImport(ECDsa.Create(), text, isEncrypted, password)
+            ?? TryImport(RSA.Create(), text, isEncrypted, password)
+            ?? throw new CryptographicException(isEncrypted ? "The password is missing or wrong, or the key is of another kind." : "The key is of another kind.");
     }
 
     private static AsymmetricAlgorithm? TryImport(AsymmetricAlgorithm key, string block, bool isEncrypted, string? password)

@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+
 namespace Cake.ExecBundle.Loader.Format;
 
 /// <summary>
@@ -7,15 +9,23 @@ namespace Cake.ExecBundle.Loader.Format;
 internal sealed class BundleArchive : IDisposable
 {
     private readonly Dictionary<string, ZipEntry> entries = new(StringComparer.OrdinalIgnoreCase);
+    private readonly List<Excerpt> readWhenOpened;
 
     private BundleArchive(ZipReader zip)
     {
+        // The manifest comes first, so that a newer format is refused as that and not for breaking today's rules.
         Zip = zip;
-        IndexEntries();
         ManifestBytes = ReadManifest();
+        (readWhenOpened, zip.Journal) = (zip.Journal!, null);
         Manifest = ManifestReader.Read(ManifestBytes, zip.Path);
         Id = BundleFormat.IdOf(ManifestBytes);
+        IndexEntries();
         MatchManifest();
+        RequireStartFiles();
+        if (Locator.Contradicts(zip, Id))
+        {
+            throw zip.Damaged("its manifest does not match its id");
+        }
     }
 
     public ZipReader Zip { get; }
@@ -30,23 +40,54 @@ internal sealed class BundleArchive : IDisposable
 
     public long HeadLength => Zip.Entries[0].HeaderOffset;
 
-    public static BundleArchive Open(string path)
+    /// <param name="path">The file to open.</param>
+    /// <param name="shownAs">What <see cref="Path"/> and messages call it, such as the address that it came from.</param>
+    public static BundleArchive Open(string path, string? shownAs = null)
     {
-        var zip = new ZipReader(path);
+        ZipReader? zip = null;
         try
         {
-            return new BundleArchive(zip);
+            return new BundleArchive(zip = new ZipReader(path, shownAs, journal: []));
         }
-        catch
+        catch (Exception exception)
         {
-            zip.Dispose();
+            zip?.Dispose();
+            if (exception is OutOfMemoryException)
+            {
+                throw OverLimit(shownAs ?? path, "its list of files needs more memory than this process may use");
+            }
+
             throw;
         }
     }
 
     public void Dispose() => Zip.Dispose();
 
-    public Stream Open(ManifestFile file) => Open(entries[file.Path], file.Sha256);
+    public Stream Open(ManifestFile file) => Checked(Zip.Open(entries[file.Path]), entries[file.Path], file.Sha256);
+
+    /// <summary>
+    /// Hashes the start of the file, and throws unless the directory and the manifest are in it as they were opened.
+    /// Otherwise whoever can write to the file could show one bundle to the reader and another to the hash.
+    /// </summary>
+    public byte[] Sha256OfFirst(long length)
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        using var content = Zip.Slice(0, length);
+        var buffer = new byte[Math.Min(length, 256 << 10)];
+        for (long done = 0; done < length;)
+        {
+            var read = content.Read(buffer);
+            if (read == 0 || !readWhenOpened.TrueForAll(excerpt => excerpt.AgreesWith(done, buffer.AsSpan(0, read))))
+            {
+                throw Zip.Damaged("it changed while it was being verified");
+            }
+
+            hash.AppendData(buffer, 0, read);
+            done += read;
+        }
+
+        return hash.GetHashAndReset();
+    }
 
     /// <summary>Reads every file, and so throws unless all hashes are right.</summary>
     public void CheckHashes() => Workers.ForEach(Manifest.Files, file =>
@@ -55,7 +96,9 @@ internal sealed class BundleArchive : IDisposable
         content.CopyTo(Stream.Null);
     });
 
-    private CheckedStream Open(ZipEntry entry, string? sha256) => new(Zip.Open(entry), entry.Size, sha256, cause => Zip.Damaged(cause, entry.Name));
+    private static BundleException OverLimit(string path, string cause) => new(RunProblem.OverLimit, $"'{path}' is refused: {cause}. Do not use this file.");
+
+    private CheckedStream Checked(Stream content, ZipEntry entry, string? sha256) => new(content, entry.Size, sha256, cause => Zip.Damaged(cause, entry.Name));
 
     private void IndexEntries()
     {
@@ -71,9 +114,12 @@ internal sealed class BundleArchive : IDisposable
 
             if (entry.Size > left)
             {
-                throw new BundleException(
-                    RunProblem.OverLimit,
-                    $"'{Path}' is refused as a decompression bomb: it unpacks to more than {room >> 20} MiB, the limit for a bundle of its size. Do not use this file.");
+                throw OverLimit(Path, $"like a decompression bomb, it unpacks to more than {room >> 20} MiB, the limit for a bundle of its size");
+            }
+
+            if (entry.IsUnreadable)
+            {
+                throw Zip.Damaged("an entry is encrypted or packed by an unknown method", entry.Name);
             }
 
             left -= entry.Size;
@@ -87,18 +133,19 @@ internal sealed class BundleArchive : IDisposable
 
     private byte[] ReadManifest()
     {
-        if (!entries.TryGetValue(BundleFormat.ManifestEntry, out var entry))
+        if (Zip.Entries.Find(entry => entry.Name == BundleFormat.ManifestEntry) is not { } entry)
         {
             throw new BundleException(RunProblem.NotABundle, $"'{Path}' is a ZIP but not a bundle: it has no {BundleFormat.ManifestEntry}. Give a file that ExecBundle made.");
         }
 
-        if (entry.Size > BundleFormat.MostManifestBytes(entries.Count, Zip.DirectorySize))
+        if (Math.Max(entry.Size, entry.PackedSize) > BundleFormat.MostManifestBytes(Zip.Entries.Count, Zip.DirectorySize))
         {
-            throw new BundleException(RunProblem.OverLimit, $"'{Path}' is refused: its manifest is far larger than its entries need. Do not use this file.");
+            throw OverLimit(Path, "its manifest is far larger than its entries need");
         }
 
         var bytes = new byte[entry.Size];
-        using var content = Open(entry, sha256: null);
+        var packed = new MemoryStream(Zip.Read(Zip.DataOffset(entry), (int)entry.PackedSize));
+        using var content = Checked(entry.IsDeflated ? ZipReader.Inflate(packed) : packed, entry, sha256: null);
         content.ReadExactly(bytes);
         return bytes;
     }
@@ -129,11 +176,25 @@ internal sealed class BundleArchive : IDisposable
         {
             throw Unsafe(unlisted.First(), "is not in the manifest");
         }
+    }
 
-        string[] required = [BundleFormat.LoaderEntry, BundleFormat.AppPrefix + Manifest.MainAssembly, BundleFormat.AppPrefix + Manifest.RuntimeConfigPath];
-        if (Array.Find(required, name => !entries.ContainsKey(name)) is { } absent)
+    private void RequireStartFiles()
+    {
+        Require(BundleFormat.LoaderEntry, "");
+        Require(BundleFormat.LoaderConfigEntry, "");
+        Require(BundleFormat.AppPrefix, Manifest.MainAssembly);
+        Require(BundleFormat.AppPrefix, Manifest.RuntimeConfigPath);
+        if (BundleFormat.OversizedJson(Manifest) is { } oversized)
         {
-            throw Zip.Damaged("a file that it cannot start without is missing", absent);
+            throw OverLimit(Path, oversized);
+        }
+
+        void Require(string exactly, string inAnyCase)
+        {
+            if (entries.GetValueOrDefault(exactly + inAnyCase)?.Name.StartsWith(exactly, StringComparison.Ordinal) != true)
+            {
+                throw Zip.Damaged("a file that it cannot start without is missing", exactly + inAnyCase);
+            }
         }
     }
 

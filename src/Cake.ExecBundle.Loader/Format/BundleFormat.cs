@@ -23,13 +23,17 @@ internal static class BundleFormat
     public const int MostDirectoryBytes = 128 << 20;
     public const int MostPathLength = 1024;
     public const int MostJsonBytes = 64 << 20;
+    public const int MostRuntimeConfigBytes = 1 << 20;
+    public const int MostDepsBytes = 16 << 20;
     public const long MostUnpackedBytes = 64L << 30;
 
     /// <summary>Past this size, a bundle may unpack to no more than <see cref="MostExpansion"/> times its own.</summary>
     public const long FreelyUnpackedBytes = 256L << 20;
     public const int MostExpansion = 300;
 
-    public static bool IsId(string text) => text.Length == IdLength && text.All(char.IsAsciiHexDigitLower);
+    public static bool IsId(string text) => IsHex(text, IdLength);
+
+    public static bool IsSha256(string text) => IsHex(text, 2 * SHA256.HashSizeInBytes);
 
     public static string IdOf(ReadOnlySpan<byte> manifest) => Sha256(manifest)[..IdLength];
 
@@ -47,4 +51,18 @@ internal static class BundleFormat
 
     /// <summary>A manifest is read into memory, so its size is bounded by what the archive's own directory can justify.</summary>
     public static long MostManifestBytes(int entries, long directoryBytes) => (4L << 20) + (entries * 256L) + (directoryBytes * 3);
+
+    /// <summary>Which of the two files that a start parses is too large for that; null when neither is.</summary>
+    public static string? OversizedJson(Manifest manifest)
+    {
+        return Over(manifest.RuntimeConfigPath, MostRuntimeConfigBytes) ?? Over(manifest.DepsPath, MostDepsBytes);
+
+        // A platform's own copy would be parsed in its place.
+        string? Over(string path, int most) =>
+            manifest.Files.FirstOrDefault(file => file.Size > most && file.Path.EndsWith("/" + path, StringComparison.OrdinalIgnoreCase)) is { } large
+                ? $"'{EntryPath.Printable(large.Path)}' is larger than {most >> 20} MiB, the limit for that file"
+                : null;
+    }
+
+    private static bool IsHex(string text, int length) => text.Length == length && text.All(char.IsAsciiHexDigitLower);
 }

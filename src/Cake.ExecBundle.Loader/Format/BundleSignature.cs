@@ -2,7 +2,6 @@ using System.Formats.Asn1;
 using System.Globalization;
 using System.Numerics;
 using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using System.Text;
 
 namespace Cake.ExecBundle.Loader.Format;
@@ -35,7 +34,7 @@ internal sealed class BundleSignature
         this.archive = archive;
         this.lastLine = lastLine;
         PublicKey = publicKey;
-        using var key = ImportPublicKey(publicKey);
+        using var key = PublicKeys.Import(publicKey);
         Algorithm = $"{(key is RSA ? "RSA" : "ECDSA")}-{key.KeySize}";
     }
 
@@ -44,9 +43,10 @@ internal sealed class BundleSignature
 
     public string Algorithm { get; }
 
-    public string Fingerprint => FingerprintOf(PublicKey);
+    public string Fingerprint => PublicKeys.Fingerprint(PublicKey);
 
-    public static string FingerprintOf(byte[] publicKey) => "sha256:" + BundleFormat.Sha256(publicKey);
+    /// <inheritdoc cref="PublicKeys.Read"/>
+    public static byte[] ReadPublicKey(string path) => PublicKeys.Read(path);
 
     /// <summary>The bundle's signature, not yet verified; null when it has none.</summary>
     public static BundleSignature? Read(BundleArchive archive)
@@ -58,7 +58,7 @@ internal sealed class BundleSignature
                 : comment.Split('\n') is [Title, var key, var signature, ""] ? new BundleSignature(archive, Convert.FromBase64String(key), signature + "\n")
                 : throw Broken(archive);
         }
-        catch (Exception exception) when (exception is FormatException or CryptographicException or PlatformNotSupportedException)
+        catch (Exception exception) when (exception is FormatException or CryptographicException or AsnContentException or PlatformNotSupportedException)
         {
             throw Broken(archive);
         }
@@ -77,7 +77,7 @@ internal sealed class BundleSignature
         {
             throw new BundleException(
                 RunProblem.ForeignSignature,
-                $"'{archive.Path}' is signed by another key: {signature.Fingerprint}, not {FingerprintOf(trustedKey)}. Check the key, and do not run the file.");
+                $"'{archive.Path}' is signed by another key: {signature.Fingerprint}, not {PublicKeys.Fingerprint(trustedKey)}. Check the key, and do not run the file.");
         }
 
         signature?.CheckBytes();
@@ -102,31 +102,6 @@ internal sealed class BundleSignature
         }
 
         return found;
-    }
-
-    /// <summary>Reads a public key or a certificate, as PEM or DER, into a SubjectPublicKeyInfo.</summary>
-    public static byte[] ReadPublicKey(string path)
-    {
-        try
-        {
-            var bytes = File.ReadAllBytes(path);
-            var text = TextFile.Decode(bytes).AsSpan();
-            var label = "";
-            for (; label is not ("PUBLIC KEY" or "RSA PUBLIC KEY" or "CERTIFICATE") && PemEncoding.TryFind(text, out var pem); text = text[pem.Location.End..])
-            {
-                label = text[pem.Label].ToString();
-                bytes = Convert.FromBase64String(text[pem.Base64Data].ToString());
-            }
-
-            using var key = label == "RSA PUBLIC KEY" ? ImportPkcs1(bytes) : IsCertificate(bytes) ? ImportCertificate(bytes) : ImportPublicKey(bytes);
-            return key.ExportSubjectPublicKeyInfo();
-        }
-        catch (Exception exception) when (exception is CryptographicException or AsnContentException or PlatformNotSupportedException || BundleException.IsFileFault(exception))
-        {
-            throw new BundleException(
-                RunProblem.BadPublicKey,
-                $"'{path}' is not a readable ECDSA or RSA public key or certificate: {exception.Message} Make one with: openssl pkey -in PRIVATE.pem -pubout");
-        }
     }
 
     public static string SignedLines(byte[] publicKey) => $"{Title}\n{Convert.ToBase64String(publicKey)}\n";
@@ -158,16 +133,20 @@ internal sealed class BundleSignature
         return Convert.ToBase64String(signature).PadRight(LastLineLength(key) - 1) + "\n";
     }
 
-    public static BigInteger OrderOf(ECDsa key) =>
-        key.ExportParameters(includePrivateParameters: false).Curve is { IsNamed: true, Oid.Value: { } oid } && CurveOrders.TryGetValue(oid, out var order)
+    /// <summary>The curve is taken from the exported key, because Windows may know it by name alone.</summary>
+    public static BigInteger OrderOf(ECDsa key)
+    {
+        var algorithm = new AsnReader(key.ExportSubjectPublicKeyInfo(), AsnEncodingRules.DER).ReadSequence().ReadSequence();
+        algorithm.ReadObjectIdentifier();
+        return algorithm.PeekTag() == Asn1Tag.ObjectIdentifier && CurveOrders.TryGetValue(algorithm.ReadObjectIdentifier(), out var order)
             ? BigInteger.Parse(order, NumberStyles.HexNumber, CultureInfo.InvariantCulture)
             : throw new CryptographicException("The curve is none of P-256, P-384 and P-521.");
+    }
 
     private void CheckBytes()
     {
-        using var key = ImportPublicKey(PublicKey);
-        using var signed = archive.Zip.Slice(0, archive.Zip.Length - lastLine.Length);
-        var hash = SHA256.HashData(signed);
+        using var key = PublicKeys.Import(PublicKey);
+        var hash = archive.Sha256OfFirst(archive.Zip.Length - lastLine.Length);
         try
         {
             var signature = Convert.FromBase64String(lastLine);
@@ -183,29 +162,6 @@ internal sealed class BundleSignature
         {
             throw Broken(archive);
         }
-    }
-
-    // Both begin with a sequence in a sequence; in a key, that one begins with the algorithm's identifier.
-    private static bool IsCertificate(byte[] der) =>
-        new AsnReader(der, AsnEncodingRules.DER).ReadSequence().ReadSequence().PeekTag() != Asn1Tag.ObjectIdentifier;
-
-    private static AsymmetricAlgorithm ImportCertificate(byte[] der)
-    {
-        using var certificate = new X509Certificate2(der);
-        return ImportPublicKey(certificate.PublicKey.ExportSubjectPublicKeyInfo());
-    }
-
-    private static RSA ImportPkcs1(byte[] der)
-    {
-        var rsa = RSA.Create();
-        rsa.ImportRSAPublicKey(der, out _);
-        return rsa;
-    }
-
-    private static AsymmetricAlgorithm ImportPublicKey(byte[] der)
-    {
-        var key = System.Security.Cryptography.X509Certificates.PublicKey.CreateFromSubjectPublicKeyInfo(der, out _);
-        return (AsymmetricAlgorithm?)key.GetECDsaPublicKey() ?? key.GetRSAPublicKey() ?? throw new CryptographicException("The key is neither ECDSA nor RSA.");
     }
 
     private static BundleException Broken(BundleArchive archive) =>

@@ -15,6 +15,10 @@ internal static class Locator
     /// <summary>From the start of the archive: past the local header, the manifest's name and the field's own header.</summary>
     public const int Offset = ZipReader.LocalHeaderSize + 22 + 4;
 
+    /// <summary>Whether the archive has the field and it names another manifest, which is how damage to a manifest shows.</summary>
+    public static bool Contradicts(ZipReader zip, string id) =>
+        zip.Read(zip.Entries[0].HeaderOffset + Offset - 4, 2) is [FieldId & 0xFF, FieldId >> 8] && ReadId(zip) != id;
+
     public static string ReadId(ZipReader zip)
     {
         var id = Encoding.ASCII.GetString(zip.Read(zip.Entries[0].HeaderOffset + Offset, BundleFormat.IdLength));

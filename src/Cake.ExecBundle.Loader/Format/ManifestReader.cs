@@ -62,13 +62,15 @@ internal static class ManifestReader
 
         var names = manifest.Sidecars.Keys.Concat(manifest.StartupHooks).Append(manifest.MainAssembly);
         var fault = names.FirstOrDefault(name => EntryPath.Fault(name) is not null)
+            ?? manifest.Sidecars.Keys.FirstOrDefault(name => name.Contains('/', StringComparison.Ordinal))
+            ?? manifest.Directories.FirstOrDefault(name => !name.StartsWith(BundleFormat.AppPrefix, StringComparison.Ordinal))
             ?? manifest.EnvironmentVariables.Keys.FirstOrDefault(name => !Platform.IsVariableName(name));
         return fault is null ? manifest : throw new FormatException($"'{fault}' is not a usable name.");
     }
 
     private static EntryPoint ReadEntryPoint(JsonElement item) => new(Text(item, "type"), Text(item, "assembly"));
 
-    private static ManifestFile ReadFile(JsonElement item) => new(Text(item, "path"), item.GetProperty("size").GetInt64(), Text(item, "sha256"))
+    private static ManifestFile ReadFile(JsonElement item) => new(Text(item, "path"), item.GetProperty("size").GetInt64(), Hash(item))
     {
         IsExecutable = Choice(Text(item, "mode"), "644", "755") == 1,
         Kind = item.TryGetProperty("kind", out var kind) ? (FileKind)Choice(Text(kind), "data", "assembly", "native") : FileKind.Data,
@@ -78,6 +80,9 @@ internal static class ManifestReader
         Package = item.TryGetProperty("package", out var package) ? Text(package) : null,
         Needs = List(item, "needs", Text),
     };
+
+    private static string Hash(JsonElement file) =>
+        Text(file, "sha256") is var hash && BundleFormat.IsSha256(hash) ? hash : throw new FormatException("A file's hash is not 64 hexadecimal digits in lower case.");
 
     private static string Text(JsonElement owner, string name) => Text(owner.GetProperty(name));
 

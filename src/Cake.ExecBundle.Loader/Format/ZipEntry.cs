@@ -9,4 +9,7 @@ internal sealed class ZipEntry
     public required long Size;
     public required bool IsDeflated;
     public required uint DosTime;
+
+    /// <summary>Encrypted, or neither stored nor deflated.</summary>
+    public required bool IsUnreadable;
 }

@@ -27,11 +27,18 @@ internal sealed class ZipReader : IDisposable
     public readonly long Length;
     public readonly List<ZipEntry> Entries = [];
 
+    /// <summary>While set, it gets all that <see cref="Read"/> returns.</summary>
+    public List<Excerpt>? Journal;
+
     private readonly SafeFileHandle file;
 
-    public ZipReader(string path)
+    /// <param name="path">The file to open.</param>
+    /// <param name="shownAs">What <see cref="Path"/> and messages call it, when that is not its path.</param>
+    /// <param name="journal">The first value of <see cref="Journal"/>.</param>
+    public ZipReader(string path, string? shownAs = null, List<Excerpt>? journal = null)
     {
-        Path = path;
+        Path = shownAs ?? path;
+        Journal = journal;
         try
         {
             file = File.OpenHandle(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
@@ -74,6 +81,13 @@ internal sealed class ZipReader : IDisposable
             throw Damaged("an entry is not where the directory says", entry.Name);
         }
 
+        // Other programs believe this header, so it must not tell another story. A streamed or ZIP64 entry has its sizes elsewhere.
+        var size = ReadUInt32LittleEndian(header.AsSpan(22));
+        if ((header[6] & 8) == 0 && size != uint.MaxValue && (size != entry.Size || ReadUInt32LittleEndian(header.AsSpan(18)) != entry.PackedSize))
+        {
+            throw Damaged("an entry's two headers state different sizes", entry.Name);
+        }
+
         return entry.HeaderOffset + header.Length + ReadUInt16LittleEndian(header.AsSpan(28));
     }
 
@@ -91,6 +105,7 @@ internal sealed class ZipReader : IDisposable
             }
         }
 
+        Journal?.Add(new Excerpt(offset, bytes));
         return bytes;
     }
 
@@ -98,7 +113,7 @@ internal sealed class ZipReader : IDisposable
         RunProblem.Damaged,
         $"'{Path}' is damaged: {cause}{(entry is null ? "" : $" ('{EntryPath.Printable(entry)}')")}. Get the file again, and copy it in binary mode.");
 
-    private static DeflateStream Inflate(Stream packed) => new(packed, CompressionMode.Decompress);
+    public static Stream Inflate(Stream packed) => new DeflateStream(packed, CompressionMode.Decompress);
 
     private void ReadEnd()
     {
@@ -164,6 +179,7 @@ internal sealed class ZipReader : IDisposable
             {
                 Name = Encoding.UTF8.GetString(records[CentralHeaderSize..nameEnd]),
                 IsDeflated = method == 8,
+                IsUnreadable = method is not (0 or 8) || (records[8] & 1) != 0,
                 DosTime = ReadUInt32LittleEndian(records[12..]),
                 PackedSize = ReadUInt32LittleEndian(records[20..]),
                 Size = ReadUInt32LittleEndian(records[24..]),
@@ -180,12 +196,7 @@ internal sealed class ZipReader : IDisposable
                 throw Link(entry);
             }
 
-            if (method is not (0 or 8) || (records[8] & 1) != 0)
-            {
-                throw Damaged("an entry is encrypted or packed by an unknown method", entry.Name);
-            }
-
-            if (entry.HeaderOffset < free || (entry.Size | entry.PackedSize) < 0 || entry.PackedSize > directoryOffset - entry.HeaderOffset - LocalHeaderSize)
+            if (entry.HeaderOffset < free || entry.HeaderOffset > directoryOffset || (entry.Size | entry.PackedSize) < 0 || entry.PackedSize > directoryOffset - entry.HeaderOffset - LocalHeaderSize)
             {
                 throw Damaged("entries overlap, or state sizes that cannot be", entry.Name);
             }
@@ -229,7 +240,7 @@ internal sealed class ZipReader : IDisposable
     }
 
     private BundleException Unreadable(Exception cause) =>
-        new(RunProblem.BundleMissing, $"Cannot read the bundle '{Path}': {cause.Message}", cause);
+        new(RunProblem.BundleMissing, $"Cannot read the bundle '{Path}': {(Directory.Exists(Path) ? "It is a folder." : cause.Message)} Give the path of a bundle that you can read.", cause);
 
     private BundleException NoEnd() => new(
         RunProblem.NotABundle,
@@ -237,7 +248,7 @@ internal sealed class ZipReader : IDisposable
 
     private BundleException TooManyEntries() => new(
         RunProblem.OverLimit,
-        $"'{Path}' has more than {BundleFormat.MostEntries} entries or {BundleFormat.MostDirectoryBytes >> 20} MiB of directory, the limits for a bundle.");
+        $"'{Path}' has more than {BundleFormat.MostEntries} entries or {BundleFormat.MostDirectoryBytes >> 20} MiB of directory, the limits for a bundle. Do not use this file.");
 
     private BundleException Link(ZipEntry entry) =>
         new(RunProblem.UnsafeEntry, $"'{Path}' is refused: the entry '{EntryPath.Printable(entry.Name)}' is a link or a device. Do not use this file.");

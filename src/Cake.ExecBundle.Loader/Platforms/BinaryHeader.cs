@@ -128,7 +128,7 @@ internal sealed record BinaryHeader(FileKind Kind, IReadOnlyList<string> Runtime
     private static BinaryHeader Native(bool isLibrary, string system, string? processor, List<string> needs) => new(
         isLibrary ? FileKind.Native : FileKind.Data,
         processor is null ? [] : [$"{system}-{processor}"],
-        isLibrary ? needs.FindAll(name => EntryPath.Fault(name) is null && !name.Contains('/', StringComparison.Ordinal)) : []);
+        isLibrary ? [.. needs.Where(name => EntryPath.Fault(name) is null && !name.Contains('/', StringComparison.Ordinal)).Distinct()] : []);
 
     private sealed record Numbers(Stream File, bool BigEndian)
     {
