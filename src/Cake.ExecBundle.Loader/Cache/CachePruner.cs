@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Diagnostics;
 
 namespace Cake.ExecBundle.Loader.Cache;
@@ -10,12 +11,15 @@ internal sealed class CachePruner(string root)
 {
     public static readonly TimeSpan DefaultAge = TimeSpan.FromDays(30);
 
+    /// <summary>A file in the root that the execbundle tool is still downloading, or was when it was killed.</summary>
+    public const string PartialDownloadPrefix = "execbundle-download-";
+
     private const string TrashPrefix = "execbundle-trash-";
 
-    // Longer than any start takes to write one small file.
+    // Longer than any start takes to write one small file, or any download waits for its next byte.
     private static readonly TimeSpan DebrisAge = TimeSpan.FromHours(1);
 
-    private readonly Lazy<string> commandLines = new(ReadCommandLines);
+    private readonly Lazy<string?> commandLines = new(ReadCommandLines);
 
     public bool IsInUse(CacheEntry entry) => entry.IsLocked() || IsRunning(entry.Id);
 
@@ -27,7 +31,7 @@ internal sealed class CachePruner(string root)
     {
         // A start marks its entry before it looks at the files, so the second look at the time closes the race with it.
         var began = DateTime.UtcNow;
-        var removed = Unused(age).FindAll(entry => entry.LastUsedUtc <= began - age && Discard(entry.Folder));
+        var removed = Unused(age).FindAll(entry => began - entry.LastUsedUtc >= age && Discard(entry.Folder));
         foreach (var entry in CacheEntry.List(root))
         {
             CacheEntry.IfWritable(() => Tidy(entry, age));
@@ -36,6 +40,11 @@ internal sealed class CachePruner(string root)
         foreach (var trash in Directory.GetDirectories(root, TrashPrefix + "*"))
         {
             CacheEntry.IfWritable(() => Directory.Delete(trash, recursive: true));
+        }
+
+        foreach (var partial in new DirectoryInfo(root).GetFiles(PartialDownloadPrefix + "*").Where(file => began - file.LastWriteTimeUtc >= DebrisAge))
+        {
+            CacheEntry.IfWritable(partial.Delete);
         }
 
         return removed;
@@ -65,7 +74,8 @@ internal sealed class CachePruner(string root)
         }
     }
 
-    private bool IsRunning(string folderName) => commandLines.Value.Contains($"/{folderName}/", StringComparison.Ordinal);
+    /// <summary>Where processes cannot be listed, anything may be running.</summary>
+    private bool IsRunning(string folderName) => commandLines.Value?.Contains($"/{folderName}/", StringComparison.Ordinal) ?? true;
 
     /// <summary>A rename, so that no start ever sees half an entry. Windows refuses it while a file inside is open.</summary>
     private bool Discard(string folder)
@@ -74,18 +84,27 @@ internal sealed class CachePruner(string root)
         return !Directory.Exists(folder);
     }
 
-    private static string ReadCommandLines()
+    private static string? ReadCommandLines()
     {
         if (OperatingSystem.IsWindows())
         {
             return "";
         }
 
-        if (OperatingSystem.IsLinux())
+        try
         {
-            return string.Join('\n', Directory.GetDirectories("/proc").Where(process => char.IsAsciiDigit(process[^1])).Select(ReadCommandLine));
+            // This process has a command line too, so an empty list is a failed one.
+            var lines = OperatingSystem.IsLinux() ? string.Concat(Directory.GetDirectories("/proc").Where(process => char.IsAsciiDigit(process[^1])).Select(ReadCommandLine)) : AskPs();
+            return lines.Length > 0 ? lines : null;
         }
+        catch (Exception exception) when (exception is Win32Exception || BundleException.IsFileFault(exception))
+        {
+            return null;
+        }
+    }
 
+    private static string AskPs()
+    {
         using var ps = Process.Start(new ProcessStartInfo("/bin/ps", "-axww -o command") { RedirectStandardOutput = true })!;
         return ps.StandardOutput.ReadToEnd();
     }
