@@ -1,0 +1,69 @@
+using System.Globalization;
+using Cake.ExecBundle.Loader.Cache;
+
+namespace Cake.ExecBundle.Tool.Commands;
+
+internal static class CacheCommand
+{
+    /// <summary>An entry as it was before pruning could remove it.</summary>
+    private sealed record Listing(string Id, string[] About, long Size, DateTime LastUsedUtc, bool IsInUse);
+
+    public static int List()
+    {
+        var root = CacheRoot.Choose();
+        var listings = Read(root);
+        Print(listings);
+        Terminal.Line($"{Total(listings)} in {root}");
+        return ExitCode.Success;
+    }
+
+    public static int Prune(TimeSpan? olderThan, bool isDryRun)
+    {
+        var (root, age) = (CacheRoot.Choose(), olderThan ?? CachePruner.DefaultAge);
+        var listings = Read(root);
+        var pruner = new CachePruner(root);
+        var goneIds = (isDryRun ? pruner.Unused(age) : pruner.Prune(age)).Select(entry => entry.Id).ToHashSet();
+        var gone = listings.FindAll(listing => goneIds.Contains(listing.Id));
+        Print(gone);
+        Terminal.Line($"{(isDryRun ? "Would remove" : "Removed")} {Total(gone)} from {root}; {listings.Count(listing => listing.IsInUse)} in use.");
+        var stuck = isDryRun ? [] : pruner.Unused(age);
+        return stuck.Count == 0 ? ExitCode.Success : throw new BundleException(
+            ToolProblem.FileFault,
+            $"Cannot remove {string.Join(", ", stuck.Select(entry => $"'{entry.Folder}'"))}. Close the programs that have files open there, or get permission to write to the cache.");
+    }
+
+    private static List<Listing> Read(string root)
+    {
+        var pruner = new CachePruner(root);
+        return [.. CacheEntry.List(root).Select(entry => new Listing(entry.Id, entry.About, SizeOf(entry), entry.LastUsedUtc, pruner.IsInUse(entry))).OrderByDescending(listing => listing.LastUsedUtc)];
+    }
+
+    private static long SizeOf(CacheEntry entry)
+    {
+        try
+        {
+            return new DirectoryInfo(entry.Folder).EnumerateFiles("*", new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.ReparsePoint }).Sum(file => file.Length);
+        }
+        catch (Exception exception) when (exception is FileNotFoundException or DirectoryNotFoundException)
+        {
+            // Another process is unpacking or pruning it.
+            return 0;
+        }
+    }
+
+    private static void Print(List<Listing> listings)
+    {
+        var rows = listings.Select(listing => new[]
+        {
+            listing.Id,
+            listing.About.ElementAtOrDefault(0) ?? "-",
+            listing.About.ElementAtOrDefault(1) ?? "-",
+            ByteSize.Format(listing.Size),
+            listing.IsInUse ? "in use" : listing.LastUsedUtc.ToLocalTime().ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture),
+            listing.About.ElementAtOrDefault(2) ?? "-",
+        });
+        Terminal.Table(listings.Count == 0 ? [] : [["Id", "Name", "Version", "Size", "Last start", "Bundle"], .. rows], 3);
+    }
+
+    private static string Total(List<Listing> listings) => $"{listings.Count} {(listings.Count == 1 ? "entry" : "entries")} ({ByteSize.Format(listings.Sum(listing => listing.Size))})";
+}

@@ -1,0 +1,113 @@
+using System.Text.Json.Nodes;
+using Cake.ExecBundle.Loader.Layout;
+using Cake.ExecBundle.Loader.Platforms;
+using Cake.ExecBundle.Tool.Fetching;
+
+namespace Cake.ExecBundle.Tool.Commands;
+
+/// <summary>Describes a bundle. It verifies first, so that it never names a signer for bytes that were not signed.</summary>
+internal static class InspectCommand
+{
+    public static int Run(string path, bool asJson)
+    {
+        using var bundle = Expectation.None.Open(path);
+        if (asJson)
+        {
+            using var output = Console.OpenStandardOutput();
+            output.Write(HostJson.ToBytes(Json(bundle)));
+        }
+        else
+        {
+            PrintFacts(bundle);
+            Terminal.Line();
+            PrintPackages(bundle.Manifest);
+        }
+
+        return ExitCode.Success;
+    }
+
+    private static void PrintFacts(VerifiedBundle bundle)
+    {
+        var manifest = bundle.Manifest;
+        Terminal.Table(
+        [
+            ["Name", manifest.Name],
+            ["Version", manifest.Version],
+            ["Classifier", manifest.Classifier],
+            ["Id", bundle.Archive.Id],
+            ["SHA-256", Sha256(bundle)],
+            ["Size", $"{ByteSize.Format(bundle.Archive.Zip.Length)}; {manifest.Files.Count} files of {ByteSize.Format(manifest.Files.Sum(file => file.Size))} unpacked"],
+            ["Head", Head(manifest)],
+            ["Load mode", LoadMode(manifest)],
+            ["Overrides", manifest.AllowOverrides ? "allowed" : "ignored"],
+            ["Starts", manifest.MainClass?.ToString() ?? manifest.MainAssembly],
+            .. Rows("Entry points", manifest.EntryPoints.Select(point => point.ToString())),
+            .. Rows("Frameworks", manifest.Frameworks.Select(framework => $"{framework.Name} {framework.Version}{(manifest.SelfContained ? " (included)" : "")}")),
+            ["Platforms", manifest.Runtimes.Count > 0 ? string.Join(", ", manifest.Runtimes) : "any"],
+            .. Rows("Assets for", AssetPlatforms(manifest).Chunk(6).Select(line => string.Join(", ", line))),
+            ["Signer", bundle.Signature is { } signature ? $"{signature.Algorithm} {signature.Fingerprint}" : "not signed"],
+        ]);
+
+        static IEnumerable<string[]> Rows(string label, IEnumerable<string> values) => values.Select((value, index) => new[] { index == 0 ? label : "", value });
+    }
+
+    private static void PrintPackages(Manifest manifest)
+    {
+        var rest = new PackageSummary("(other files)", "", [.. manifest.Files.Where(file => file.Package is null)]);
+        var rows = PackageSummary.Of(manifest).Append(rest).Where(package => package.Files.Count > 0)
+            .Select(package => new[] { package.Name, package.Version, ByteSize.Format(package.Size), $"{package.Files.Count}", package.Layer });
+        Terminal.Table([["Package", "Version", "Size", "Files", "Layer"], .. rows], 2, 3);
+    }
+
+    private static JsonObject Json(VerifiedBundle bundle)
+    {
+        var manifest = bundle.Manifest;
+        return new JsonObject
+        {
+            ["name"] = manifest.Name,
+            ["version"] = manifest.Version,
+            ["classifier"] = manifest.Classifier,
+            ["id"] = bundle.Archive.Id,
+            ["sha256"] = Sha256(bundle),
+            ["size"] = bundle.Archive.Zip.Length,
+            ["unpackedSize"] = manifest.Files.Sum(file => file.Size),
+            ["fileCount"] = manifest.Files.Count,
+            ["head"] = Head(manifest),
+            ["loadMode"] = LoadMode(manifest),
+            ["allowOverrides"] = manifest.AllowOverrides,
+            ["selfContained"] = manifest.SelfContained,
+            ["mainAssembly"] = manifest.MainAssembly,
+            ["mainClass"] = manifest.MainClass is { } main ? Json(main) : null,
+            ["entryPoints"] = List(manifest.EntryPoints, Json),
+            ["frameworks"] = List(manifest.Frameworks, framework => new JsonObject { ["name"] = framework.Name, ["version"] = framework.Version }),
+            ["platforms"] = List(manifest.Runtimes, runtime => runtime),
+            ["assetPlatforms"] = List(AssetPlatforms(manifest), runtime => runtime),
+            ["signer"] = bundle.Signature is { } signature ? new JsonObject { ["algorithm"] = signature.Algorithm, ["fingerprint"] = signature.Fingerprint } : null,
+            ["packages"] = List(PackageSummary.Of(manifest), package => new JsonObject
+            {
+                ["name"] = package.Name,
+                ["version"] = package.Version,
+                ["size"] = package.Size,
+                ["fileCount"] = package.Files.Count,
+                ["layer"] = package.Layer,
+            }),
+        };
+
+        static JsonArray List<T>(IEnumerable<T> items, Func<T, JsonNode?> describe) => new([.. items.Select(describe)]);
+    }
+
+    private static JsonObject Json(EntryPoint point) => new() { ["type"] = point.Type, ["assembly"] = point.Assembly };
+
+    private static string Sha256(VerifiedBundle bundle) => BundleFormat.Hex(bundle.Archive.Sha256OfFirst(bundle.Archive.Zip.Length));
+
+    private static string Head(Manifest manifest) => manifest.Head.ToString().ToLowerInvariant();
+
+    private static string LoadMode(Manifest manifest) => manifest.InMemory ? "memory" : "cache";
+
+    /// <summary>The platforms that have files of their own.</summary>
+    private static IEnumerable<string> AssetPlatforms(Manifest manifest) => manifest.Files
+        .Select(file => file.Path.StartsWith(BundleFormat.PlatformPrefix, StringComparison.Ordinal) ? file.Path.Split('/')[1] : Platform.OfAsset(file.Path))
+        .OfType<string>()
+        .Distinct()
+        .Order(StringComparer.Ordinal);
+}
