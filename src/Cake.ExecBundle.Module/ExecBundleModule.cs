@@ -1,13 +1,18 @@
 using Cake.Core.Annotations;
 using Cake.Core.Composition;
+using Cake.Core.Packaging;
 using Cake.ExecBundle;
 using Cake.ExecBundle.Module.Publishing;
+using Cake.ExecBundle.Module.Tools;
 
 [assembly: CakeModule(typeof(ExecBundleModule))]
 
 namespace Cake.ExecBundle;
 
-/// <summary>Ends a successful build with a table of its attached artifacts, and publishes them to the CI service that runs it.</summary>
+/// <summary>
+/// Ends a successful build with a table of its attached artifacts, and publishes them to the CI service that runs it.
+/// Installs bundles as tools: <c>#tool bundle:URL?package=NAME&amp;sha256=HEX</c>.
+/// </summary>
 /// <example>
 /// In a script:
 /// <code>
@@ -25,5 +30,6 @@ public sealed class ExecBundleModule : ICakeModule
     {
         ArgumentNullException.ThrowIfNull(registrar);
         BuildEnd.Register(registrar);
+        registrar.RegisterType<BundleInstaller>().As<IPackageInstaller>().Singleton();
     }
 }
