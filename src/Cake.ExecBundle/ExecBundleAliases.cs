@@ -68,6 +68,50 @@ public static class ExecBundleAliases
     public static ExecBundleResult EmbedNativeLibs(this ICakeContext context, FilePath bundle, NativeLibs libraries, FilePath signingKey, string? signingKeyPassword = null) =>
         new BundleRunner(context).EmbedNativeLibs(bundle, libraries, signingKey, signingKeyPassword);
 
+    /// <summary>Makes a <c>.tar.gz</c> or <c>.zip</c> of bundles, their launchers, editable configuration and other files.</summary>
+    /// <param name="context">The context.</param>
+    /// <param name="settings">What goes into it.</param>
+    /// <returns>The archive that was written.</returns>
+    /// <example>
+    /// <code>
+    /// var site = ExecBundle(new ExecBundleSettings { Project = "src/Site/Site.csproj" });
+    /// ExecBundleDistribution(new DistributionSettings
+    /// {
+    ///     Bundles = { site.Bundle },
+    ///     Config = { "src/Site/appsettings.json" },
+    ///     Systemd = new SystemdUnit { User = "www-data" },
+    /// });
+    /// </code>
+    /// </example>
+    [CakeMethodAlias]
+    public static ExecBundleArtifact ExecBundleDistribution(this ICakeContext context, DistributionSettings settings) => new BundleRunner(context).Distribute(settings);
+
+    /// <summary>Lists the artifacts that this build has attached so far, as they are now.</summary>
+    /// <param name="context">The context.</param>
+    /// <returns>Bundles, sidecars and distributions, in the order in which they were made.</returns>
+    /// <example>
+    /// <code>
+    /// foreach (var artifact in ExecBundleArtifacts())
+    /// {
+    ///     Information("{0} {1}", artifact.Sha256, artifact.Path);
+    /// }
+    /// </code>
+    /// </example>
+    [CakeMethodAlias]
+    public static IReadOnlyList<ExecBundleArtifact> ExecBundleArtifacts(this ICakeContext context) => new BundleRunner(context).Attached();
+
+    /// <summary>Reads the <c>artifacts.json</c> of an output folder, whichever builds have written it.</summary>
+    /// <param name="context">The context.</param>
+    /// <param name="directory">The output folder.</param>
+    /// <returns>What the folder lists, by file name.</returns>
+    /// <example>
+    /// <code>
+    /// var bundles = ExecBundleArtifacts("artifacts").Where(artifact => artifact.Kind == ExecBundleArtifactKind.Bundle);
+    /// </code>
+    /// </example>
+    [CakeMethodAlias]
+    public static IReadOnlyList<ExecBundleArtifact> ExecBundleArtifacts(this ICakeContext context, DirectoryPath directory) => new BundleRunner(context).Listed(directory);
+
     /// <summary>Fails the build unless the bundle is whole and signed by the key, and the sidecars beside it are those that were packed.</summary>
     /// <param name="context">The context.</param>
     /// <param name="bundle">The bundle.</param>

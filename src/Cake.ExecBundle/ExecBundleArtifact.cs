@@ -1,23 +1,28 @@
 using Cake.Core.IO;
+using Cake.ExecBundle.Core;
 
 namespace Cake.ExecBundle;
 
 /// <summary>A file that was written: a bundle, a sidecar script or a distribution.</summary>
 public sealed class ExecBundleArtifact
 {
-    internal ExecBundleArtifact(FilePath path, string name, string version, string classifier, string? runtime, long size, string sha256)
+    internal ExecBundleArtifact(PackedFile file)
     {
-        Path = path;
-        Name = name;
-        Version = version;
-        Classifier = classifier;
-        Runtime = runtime;
-        Size = size;
-        Sha256 = sha256;
+        Path = file.Path;
+        Kind = file.Kind switch { OutputKind.Sidecar => ExecBundleArtifactKind.Sidecar, OutputKind.Distribution => ExecBundleArtifactKind.Distribution, _ => ExecBundleArtifactKind.Bundle };
+        Name = file.Name;
+        Version = file.Version;
+        Classifier = file.Classifier;
+        Runtime = file.Runtime;
+        Size = file.Size;
+        Sha256 = file.Sha256;
     }
 
     /// <summary>The absolute path.</summary>
     public FilePath Path { get; }
+
+    /// <summary>What the file is.</summary>
+    public ExecBundleArtifactKind Kind { get; }
 
     /// <summary>The application's name.</summary>
     public string Name { get; }

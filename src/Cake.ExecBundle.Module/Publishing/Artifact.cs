@@ -8,7 +8,7 @@ namespace Cake.ExecBundle.Module.Publishing;
 /// <summary>A file that the addin has attached to the build.</summary>
 internal sealed record Artifact(string Path, string Name, string Version, string Classifier, string? Runtime, long Size, string Sha256)
 {
-    /// <summary>Reads what the addin's <c>ModuleLink</c> leaves. Only types of the BCL cross, so any two versions work together.</summary>
+    /// <summary>Reads what the addin's <c>CurrentBuild</c> leaves. Only types of the BCL cross, so any two versions work together.</summary>
     public static List<Artifact> AttachedTo(ICakeContext context) =>
         AppContext.GetData("Cake.ExecBundle.Artifacts") is ConditionalWeakTable<object, Dictionary<string, string?>[]> builds && builds.TryGetValue(context.Environment, out var rows)
             ? [.. rows.Select(row => new Artifact(row["path"]!, row["name"]!, row["version"]!, row["classifier"]!, row["runtime"], long.Parse(row["size"]!, CultureInfo.InvariantCulture), row["sha256"]!))]

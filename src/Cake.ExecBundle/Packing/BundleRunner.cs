@@ -1,7 +1,10 @@
+using System.Text.RegularExpressions;
 using Cake.Core;
 using Cake.Core.Diagnostics;
 using Cake.Core.IO;
 using Cake.ExecBundle.Core;
+using Cake.ExecBundle.Core.Artifacts;
+using Cake.ExecBundle.Core.Distributing;
 using Cake.ExecBundle.Core.Planning;
 using Cake.ExecBundle.Loader;
 using Cake.ExecBundle.Loader.Format;
@@ -9,26 +12,45 @@ using Cake.ExecBundle.Loader.Format;
 namespace Cake.ExecBundle.Packing;
 
 /// <summary>Does the work of the aliases: settings to plan, plan to the core, and its results and errors back into Cake's terms.</summary>
-internal sealed class BundleRunner(ICakeContext context)
+internal sealed partial class BundleRunner(ICakeContext context)
 {
     private readonly PlanResolver resolver = new(context);
+    private readonly BuildArtifacts artifacts = CurrentBuild.ArtifactsOf(context);
 
     // As an argument and not as the format, so that braces in a name stay text.
-    private readonly PackLog log = new(text => context.Log.Information("{0}", text), text => context.Log.Warning("{0}", text));
+    private readonly PackLog log = new(text => context.Log.Information("{0}", Inert(text)), text => context.Log.Warning("{0}", Inert(text)));
 
     public ExecBundleResult Pack(ExecBundleSettings settings) => AsCakeError(() =>
     {
         var plan = resolver.Resolve(settings);
+        var attach = settings.AttachToBuild;
         PlanCheck.Check(plan);
         using var published = plan.Project is null ? null : new PublishedProject(context, plan.Project, settings);
-        return Result(Packer.Pack(published is null ? plan : plan with { InputDirectory = published.Folder }, log));
+        var input = published?.Folder ?? plan.InputDirectory;
+        return Result(artifacts.Produce(beforeCommit => Packer.Pack(plan with { InputDirectory = input, BeforeCommit = beforeCommit }, log), attach, isSigned: plan.SigningKey is not null, log));
     });
 
-    public ExecBundleResult AppendLauncher(FilePath bundle, LauncherSettings settings) => AsCakeError(() => Result(BundleEditor.AppendLauncher(
-        resolver.Required(bundle, nameof(bundle)), resolver.Launcher(settings), resolver.Key(settings.SigningKey, settings.SigningKeyPassword), log)));
+    public ExecBundleResult AppendLauncher(FilePath bundle, LauncherSettings settings) =>
+        Edit(bundle, path => BundleEditor.AppendLauncher(path, resolver.Launcher(settings), resolver.Key(settings.SigningKey, settings.SigningKeyPassword), log));
 
-    public ExecBundleResult EmbedNativeLibs(FilePath bundle, NativeLibs libraries, FilePath? key, string? password) => AsCakeError(() => Result(BundleEditor.EmbedNativeLibs(
-        resolver.Required(bundle, nameof(bundle)), resolver.Libraries(libraries), resolver.Key(key, password), log)));
+    public ExecBundleResult EmbedNativeLibs(FilePath bundle, NativeLibs libraries, FilePath? key, string? password) =>
+        Edit(bundle, path => BundleEditor.EmbedNativeLibs(path, resolver.Libraries(libraries), resolver.Key(key, password), log));
+
+    public ExecBundleArtifact Distribute(DistributionSettings settings) => AsCakeError(() =>
+    {
+        var plan = resolver.Distribution(settings, [.. artifacts.All.Where(file => file.Kind == OutputKind.Bundle).Select(file => file.Path)]);
+        return new ExecBundleArtifact(artifacts.Produce(beforeCommit => Distributor.Distribute(plan with { BeforeCommit = beforeCommit }, log), settings.AttachToBuild, isSigned: false, log)[0]);
+    });
+
+    public IReadOnlyList<ExecBundleArtifact> Attached() => Result(artifacts.All).Files;
+
+    public IReadOnlyList<ExecBundleArtifact> Listed(DirectoryPath directory) => AsCakeError(() =>
+    {
+        var folder = resolver.Required(directory, nameof(directory));
+        return File.Exists(System.IO.Path.Join(folder, ArtifactsJson.FileName))
+            ? Result(ArtifactsJson.Read(folder)).Files
+            : throw new BundleException(ArtifactProblem.BadList, $"'{folder}' has no {ArtifactsJson.FileName}. Give the OutputDirectory of a build that has attached its outputs.");
+    });
 
     public void Verify(FilePath bundle, FilePath publicKey) => AsCakeError(() =>
     {
@@ -39,8 +61,13 @@ internal sealed class BundleRunner(ICakeContext context)
         return signature;
     });
 
-    private static ExecBundleResult Result(IReadOnlyList<PackedFile> files) =>
-        new([.. files.Select(file => new ExecBundleArtifact(file.Path, file.Name, file.Version, file.Classifier, file.Runtime, file.Size, file.Sha256))]);
+    private static ExecBundleResult Result(IReadOnlyList<PackedFile> files) => new([.. files.Select(file => new ExecBundleArtifact(file))]);
+
+    /// <summary>CI services obey <c>##name[...]</c> anywhere in the log, so a file's name must not be able to spell it.</summary>
+    private static string Inert(string text) => CommandStart().Replace(text, "# ");
+
+    [GeneratedRegex(@"#(?=#\w*\[)")]
+    private static partial Regex CommandStart();
 
     private static T AsCakeError<T>(Func<T> work)
     {
@@ -50,7 +77,13 @@ internal sealed class BundleRunner(ICakeContext context)
         }
         catch (BundleException exception)
         {
-            throw new CakeException(exception.Message, exception);
+            throw new CakeException(Inert(exception.Message), exception);
         }
     }
+
+    private ExecBundleResult Edit(FilePath bundle, Func<string, IReadOnlyList<PackedFile>> edit) => AsCakeError(() =>
+    {
+        var path = resolver.Required(bundle, nameof(bundle));
+        return Result(artifacts.Edit(path, () => edit(path), log));
+    });
 }

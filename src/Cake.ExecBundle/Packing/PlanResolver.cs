@@ -2,6 +2,7 @@ using System.Globalization;
 using Cake.Core;
 using Cake.Core.IO;
 using Cake.ExecBundle.Core;
+using Cake.ExecBundle.Core.Distributing;
 using Cake.ExecBundle.Core.Planning;
 using Cake.ExecBundle.Loader;
 using Cake.ExecBundle.Loader.Format;
@@ -15,6 +16,8 @@ internal sealed class PlanResolver(ICakeContext context)
     private const string PasswordVariable = "EXECBUNDLE_SIGNING_KEY_PASSWORD";
 
     private readonly string workingDirectory = Path.GetFullPath(context.Environment.WorkingDirectory.FullPath);
+
+    private string? SourceDateEpoch => context.Environment.GetEnvironmentVariable("SOURCE_DATE_EPOCH");
 
     public BundlePlan Resolve(ExecBundleSettings settings)
     {
@@ -57,7 +60,28 @@ internal sealed class PlanResolver(ICakeContext context)
             Launcher = launcher with { ScriptTemplate = launcher.ScriptTemplate ?? conventional },
             SigningKey = Key(settings.SigningKey, settings.SigningKeyPassword),
             Sdk = settings.ReadyToRun || settings.Head == BundleHead.Native ? Sdk(home) : null,
-            SourceDateEpoch = context.Environment.GetEnvironmentVariable("SOURCE_DATE_EPOCH"),
+            SourceDateEpoch = SourceDateEpoch,
+        };
+    }
+
+    public DistributionPlan Distribution(DistributionSettings? settings, List<string> attachedBundles)
+    {
+        var bundles = Items((settings ?? throw Missing("settings")).Bundles, "Bundles").ConvertAll(bundle => Absolute(bundle));
+        return new DistributionPlan(bundles.Count > 0 ? bundles : attachedBundles, Absolute(settings.OutputDirectory ?? "artifacts"))
+        {
+            Name = settings.Name,
+            Version = settings.Version,
+            Classifier = settings.Classifier ?? "distribution",
+            FileName = settings.FileName,
+            IsZip = Defined(settings.Format) == DistributionFormat.Zip,
+            BaseDirectory = settings.BaseDirectory,
+            Config = Copies(settings.Config),
+            Files = Copies(settings.Files),
+            FileSets = Items(settings.FileSets, "FileSets").ConvertAll(set => new FileSetPlan(
+                Required(set.Directory, "FileSets.Directory"), Items(set.Includes, "FileSets.Includes"), Items(set.Excludes, "FileSets.Excludes"), set.Target)),
+            Systemd = settings.Systemd is not { } unit ? null : new UnitPlan(
+                unit.Name, unit.Description, Absolute(unit.Bundle), unit.InstallDirectory, unit.User, Items(unit.Arguments, "Systemd.Arguments"), Texts(unit.EnvironmentVariables, "Systemd.EnvironmentVariables")),
+            SourceDateEpoch = SourceDateEpoch,
         };
     }
 
@@ -102,7 +126,7 @@ internal sealed class PlanResolver(ICakeContext context)
     [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(path))]
     private string? Absolute(Cake.Core.IO.Path? path) => path is null ? null : Path.GetFullPath(path.FullPath.Length == 0 ? "." : path.FullPath, workingDirectory);
 
-    private List<FileCopy> Copies(BundleFiles? files) => [.. (files ?? []).Select(file => new FileCopy(Absolute(file.Key), file.Value))];
+    private List<FileCopy> Copies(BundleFiles? files) => [.. (files ?? []).WithTargets.Select(file => new FileCopy(Absolute(file.Source), file.Target))];
 
     private SdkPlan Sdk(string? projectFolder) => new(
         context.Tools.Resolve(["dotnet", "dotnet.exe"])?.FullPath ?? "dotnet",
