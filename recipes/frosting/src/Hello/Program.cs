@@ -1,0 +1,1 @@
+Console.WriteLine($"Hello from {Environment.GetEnvironmentVariable("EXECBUNDLE_FILE") ?? "a folder"}!");

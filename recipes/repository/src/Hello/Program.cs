@@ -1,0 +1,6 @@
+Console.WriteLine(Greeting.For(args));
+
+public static class Greeting
+{
+    public static string For(string[] names) => $"Hello, {string.Join(" and ", names)}!";
+}

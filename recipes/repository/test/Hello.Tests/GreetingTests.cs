@@ -1,0 +1,7 @@
+using NUnit.Framework;
+
+public class GreetingTests
+{
+    [Test]
+    public void JoinsNames() => Assert.That(Greeting.For(["sun", "moon"]), Is.EqualTo("Hello, sun and moon!"));
+}
