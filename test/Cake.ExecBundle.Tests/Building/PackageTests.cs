@@ -16,7 +16,7 @@ internal sealed class PackageTests
         using var package = Open(id, "nupkg");
         var metadata = Xml(package, id + ".nuspec").Descendants().ToLookup(element => element.Name.LocalName);
         Assert.That(Words(metadata["tags"].Single().Value), Has.Member(tag));
-        Assert.That(metadata["license"].Single().Value, Is.EqualTo("MIT"));
+        Assert.That(metadata["license"].Single().Value, Is.EqualTo(assemblies.Contains("Scriban", StringComparison.Ordinal) ? "MIT AND BSD-2-Clause" : "MIT"));
         Assert.That(Names(package), Has.Member(metadata["readme"].Single().Value));
         Assert.That(metadata["dependency"].Select(dependency => (string)dependency.Attribute("id")).Distinct(), Is.EquivalentTo(Words(dependencies)));
 
@@ -41,6 +41,11 @@ internal sealed class PackageTests
             .Where(member => member.Code.Contains(member.Name + "(", StringComparison.Ordinal));
         Assert.That(examples.Select(member => member.Name), Is.EquivalentTo(typeof(ExecBundleAliases).GetMethods(BindingFlags.Public | BindingFlags.Static).Select(alias => alias.Name)));
     }
+
+    // A script sees every assembly of the addin's package.
+    [TestCase(typeof(Core.Packer))]
+    [TestCase(typeof(Loader.BundleException))]
+    public void The_assemblies_behind_the_addin_have_no_public_type(Type member) => Assert.That(member.Assembly.GetExportedTypes(), Is.Empty);
 
     [TestCase("settings.md", typeof(ExecBundleSettings), typeof(NativeLibs), typeof(ExecBundleResult), typeof(ExecBundleArtifact))]
     [TestCase("distributions.md", typeof(DistributionSettings), typeof(DistributionFileSet), typeof(SystemdUnit))]
