@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
+using System.CommandLine.Parsing;
 using Cake.ExecBundle.Tool.Commands;
 using Cake.ExecBundle.Tool.Fetching;
 
@@ -36,6 +37,16 @@ internal sealed class CommandTree
         ? throw new BundleException(ToolProblem.BadUsage, $"{argument.Name} is {(path.Length == 0 ? "empty" : "a URL, which only 'run' takes")}. Give a path.")
         : path;
 
+    /// <summary>The parser takes an unknown option for an argument. A mistyped --key would then reach the application and leave the bundle unchecked.</summary>
+    private static void RefuseUnknownOptions(CommandResult result)
+    {
+        if (result.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).FirstOrDefault(token => token.Value.StartsWith('-')) is { } option)
+        {
+            var hint = result.Command.Name == "run" ? "the application's arguments go after --" : "a path that begins with a dash needs ./ in front";
+            result.AddError($"'{option.Value.Split('=')[0]}' is not an option of {result.Command.Name}; {hint}.");
+        }
+    }
+
     private Command Inspect()
     {
         var json = new Option<bool>("--json") { Description = "Print JSON in place of tables." };
@@ -68,15 +79,6 @@ internal sealed class CommandTree
         var source = new Argument<string>("FILE|URL") { Description = "A bundle. An http or https URL needs --key or --sha256." };
         var words = new Argument<string[]>("ARGS") { Description = "For the application. Put -- in front of them." };
         var timeout = new Option<string>("--timeout") { HelpName = "TIME", Description = "How long a server may be silent, such as 30s or 5m. By default, 60s." };
-
-        // A mistyped --key must not reach the application and leave the bundle unchecked.
-        words.Validators.Add(result =>
-        {
-            if (result.Tokens.FirstOrDefault(token => token.Value.StartsWith('-')) is { } option)
-            {
-                result.AddError($"'{option.Value.Split('=')[0]}' is not an option of run; if it is the application's, put -- in front of its arguments.");
-            }
-        });
         return Define(
             new("run", "Verify a bundle and its cached files, then start it.") { source, words, key, sha256, timeout },
             given => RunCommand.Run(
@@ -115,6 +117,7 @@ internal sealed class CommandTree
     private Command Define(Command command, Func<ParseResult, int> action, params string[] examples)
     {
         command.SetAction(action);
+        command.Validators.Add(RefuseUnknownOptions);
         help.Add(command, examples);
         return command;
     }

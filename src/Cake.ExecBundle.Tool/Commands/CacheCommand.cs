@@ -22,11 +22,12 @@ internal static class CacheCommand
         var (root, age) = (CacheRoot.Choose(), olderThan ?? CachePruner.DefaultAge);
         var listings = Read(root);
         var pruner = new CachePruner(root);
-        var goneIds = (isDryRun ? pruner.Unused(age) : pruner.Prune(age)).Select(entry => entry.Id).ToHashSet();
+        var unused = pruner.Unused(age);
+        var goneIds = (isDryRun ? unused : pruner.Prune(age)).Select(entry => entry.Id).ToHashSet();
         var gone = listings.FindAll(listing => goneIds.Contains(listing.Id));
         Print(gone);
         Terminal.Line($"{(isDryRun ? "Would remove" : "Removed")} {Total(gone)} from {root}; {listings.Count(listing => listing.IsInUse)} in use.");
-        var stuck = isDryRun ? [] : pruner.Unused(age);
+        var stuck = isDryRun ? [] : pruner.Unused(age).IntersectBy(unused.Select(entry => entry.Id), entry => entry.Id).ToList();
         return stuck.Count == 0 ? ExitCode.Success : throw new BundleException(
             ToolProblem.FileFault,
             $"Cannot remove {string.Join(", ", stuck.Select(entry => $"'{entry.Folder}'"))}. Close the programs that have files open there, or get permission to write to the cache.");

@@ -22,6 +22,7 @@ internal sealed class CommandLineTests : TrustSandbox
     [TestCase("verify", 2, "EXB140")]
     [TestCase("cache", 2, "EXB140")]
     [TestCase("verify a b", 2, "EXB140")]
+    [TestCase("verify --jsn a", 2, "'--jsn' is not an option")]
     [TestCase("verify a --sha256 abc", 2, "EXB140")]
     [TestCase("verify a --key one --key two", 2, "EXB140")]
     [TestCase("cache prune --older-than soon", 2, "EXB140")]

@@ -18,6 +18,7 @@ internal sealed class DamageTests : TrustSandbox
         ["drive letter"] = ("EXB106 drive", (bundle, _) => bundle.Add("app/C:/planted")),
         ["backslashes"] = ("EXB106 backslash", (bundle, _) => bundle.Add(@"app/..\..\planted")),
         ["terminal escape"] = ("EXB106 ?[2J", (bundle, _) => bundle.Add("app/\u001B[2Jplanted")),
+        ["name too long"] = ("EXB106 longer", (bundle, _) => bundle.Add("app/planted" + new string('x', 1024))),
         ["link"] = ("EXB106 link", (bundle, _) => bundle.Add("app/planted", ".."u8.ToArray(), mode: Link)),
         ["file below a file"] = ("EXB106 below", (bundle, _) => bundle.Add("app/Hello.dll/planted")),
         ["duplicate"] = ("EXB106 twice", (bundle, _) => bundle.Add("app/Hello.dll")),
@@ -88,6 +89,36 @@ internal sealed class DamageTests : TrustSandbox
         AssertFails(Capped(Start("sh", "app.run")), 125, "EXB10", "again");
 
         byte[] Flip(long at) => [.. bytes.Select((value, index) => (byte)(index == at ? value ^ 1 : value))];
+    }
+
+    [TestCase("entries overlap", "EXB104", "overlap")]
+    [TestCase("encrypted", "EXB104", "encrypted")]
+    [TestCase("too many entries", "EXB107", "500000")]
+    public void A_directory_that_lies_is_refused(string lie, string number, string cause)
+    {
+        var bytes = File.ReadAllBytes(Unsigned);
+        var (last, end) = (bytes.AsSpan().LastIndexOf("PK\u0001\u0002"u8), bytes.Length - 22);
+        if (lie == "too many entries")
+        {
+            long[] counts = [500_001, 500_001, BitConverter.ToUInt32(bytes, end + 12), BitConverter.ToUInt32(bytes, end + 16)];
+            bytes = [.. bytes[..end], .. "PK\u0006\u0006"u8, .. new byte[20], .. counts.SelectMany(BitConverter.GetBytes), .. new byte[20], .. bytes[end..]];
+        }
+        else
+        {
+            // The last record gets the flag, or the offset of the first.
+            (lie == "encrypted" ? [1] : bytes.AsSpan(BitConverter.ToInt32(bytes, end + 16) + 42, 4)).CopyTo(bytes.AsSpan(last + (lie == "encrypted" ? 8 : 42)));
+        }
+
+        AssertRefused(bytes, [number, cause], hasLauncher: true);
+    }
+
+    [Test]
+    public void What_is_within_the_limits_but_not_within_the_memory_cap_is_refused_too()
+    {
+        var bundle = new Forgery(Unsigned);
+        Replace(bundle, "app/Hello.runtimeconfig.json", [.. "{\"a\":"u8, .. Zeros(500_000), .. "}"u8]);
+        AssertFails(Capped(Tool("extract", Write("app.run", bundle.ToBytes()), "target")), 1, "EXB107", "memory");
+        Assert.That(At("target"), Does.Not.Exist);
     }
 
     [TestCase("empty")]
