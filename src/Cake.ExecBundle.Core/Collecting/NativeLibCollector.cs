@@ -1,3 +1,5 @@
+using Cake.ExecBundle.Loader.InProcess;
+
 namespace Cake.ExecBundle.Core.Collecting;
 
 /// <summary>Adds native libraries as <c>platform/RID/NAME</c>, from where the loader lays the right ones beside the main assembly.</summary>
@@ -29,6 +31,7 @@ internal static class NativeLibCollector
             throw new BundleException(PackProblem.NothingMatched, $"NativeLibs.Directory '{plan.Directory}' holds no shared library. Build the libraries first, or correct the path.");
         }
 
+        libraries.AddRange(MissingLinks(libraries));
         foreach (var library in libraries)
         {
             var runtimes = plan.Runtime is null ? library.Header!.Runtimes : [plan.Runtime];
@@ -46,7 +49,7 @@ internal static class NativeLibCollector
             }
 
             log.Inform($"NativeLibs: '{library.Path}' for {string.Join(", ", runtimes)}.");
-            foreach (var neighbour in found.Except(libraries).Where(other => library.File.Needs.Contains(other.Name) && EntryPath.Folder(other.Path) == EntryPath.Folder(library.Path)))
+            foreach (var neighbour in found.Where(other => NeededPaths(library).Contains(other.Path) && !libraries.Exists(taken => taken.Path == other.Path)))
             {
                 log.Warn(
                     PackProblem.AssetMissing,
@@ -69,6 +72,17 @@ internal static class NativeLibCollector
             log.Warn(PackProblem.AssetMissing, $"NativeLibs has libraries for {string.Join(", ", built)}, but none for {runtime}, which is in Runtimes. Add that build, if the application needs it there.");
         }
     }
+
+    private static IEnumerable<string> NeededPaths(PackEntry library) => library.File.Needs.Select(name => EntryPath.Folder(library.Path) + name);
+
+    /// <summary>A folder that went through a ZIP or through Windows has lost <c>libx.so.1</c>, by which its neighbours know <c>libx.so.1.2.3</c>.</summary>
+    private static List<PackEntry> MissingLinks(List<PackEntry> libraries) =>
+    [
+        .. libraries.SelectMany(NeededPaths)
+            .Except(libraries.Select(library => library.Path))
+            .Select(path => libraries.FindLast(library => NativeLibraries.IsReleaseOf(library.Path, path))?.At(path))
+            .OfType<PackEntry>(),
+    ];
 
     private static void Place(EntrySet entries, PackEntry library, string runtime, string mainFolder)
     {

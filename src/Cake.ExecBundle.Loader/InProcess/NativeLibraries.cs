@@ -49,6 +49,9 @@ internal sealed class NativeLibraries
         return stem.StartsWith("lib", StringComparison.Ordinal) ? stem[3..] : stem;
     }
 
+    /// <summary>Whether a file is what a versioned name would be a link to, as <c>libx.so.1.2.3</c> is for <c>libx.so.1</c>.</summary>
+    public static bool IsReleaseOf(string file, string name) => name.Contains(".so.", StringComparison.Ordinal) && file.StartsWith(name + ".", StringComparison.Ordinal);
+
     /// <summary>The runtime would find the system's library of the same name before it asked here, so such a one is loaded at once.</summary>
     private void LoadShadowed()
     {
@@ -82,8 +85,9 @@ internal sealed class NativeLibraries
 
     private nint Resolve(Assembly? caller, string name)
     {
-        // A version in the name asks for exactly that one.
-        var row = Named(name) ?? (name.Contains(".so.", StringComparison.Ordinal) ? null : rows.Find(row => row.Kind == RowKind.Native && Stem(EntryPath.Name(row.Path)) == Stem(name)));
+        var row = Named(name) ?? rows.Find(row => row.Kind == RowKind.Native && (name.Contains(".so.", StringComparison.Ordinal)
+            ? IsReleaseOf(EntryPath.Name(row.Path), name)
+            : Stem(EntryPath.Name(row.Path)) == Stem(name)));
         try
         {
             if (row is null && rows.Find(row => row.Kind == RowKind.ForeignNative && row.Path == Stem(name)) is { } foreign)

@@ -51,7 +51,7 @@ internal static class ConfFile
             // The line is not repeated in the message: it may hold a secret.
             var fault = parts.Length < 2 || !StartOverrides.Variables.Contains(name) ? $"expected NAME=value, where NAME is one of {string.Join(", ", StartOverrides.Variables)}"
                 : line.Contains(TextFile.Undecodable, StringComparison.Ordinal) ? "the text is not valid in its encoding; save the file as UTF-8"
-                : !settings.TryAdd(name, Unquoted(parts[1])) ? $"{name} is set twice; keep one line"
+                : !settings.TryAdd(name, Unquoted(WithoutComment(parts[1]))) ? $"{name} is set twice; keep one line"
                 : null;
             if (fault is not null)
             {
@@ -60,6 +60,23 @@ internal static class ConfFile
         }
 
         return settings;
+    }
+
+    /// <summary>As in a shell, a comment begins at a <c>#</c> that starts a word outside quotes.</summary>
+    private static string WithoutComment(string value)
+    {
+        var quote = '\0';
+        for (var i = 0; i < value.Length; i++)
+        {
+            if (quote == '\0' && value[i] == '#' && (i == 0 || char.IsWhiteSpace(value[i - 1])))
+            {
+                return value[..i].TrimEnd();
+            }
+
+            quote = value[i] == quote ? '\0' : quote == '\0' && value[i] is '"' or '\'' ? value[i] : quote;
+        }
+
+        return value;
     }
 
     /// <summary>Takes off one pair of quotes around the whole value, as a shell would.</summary>

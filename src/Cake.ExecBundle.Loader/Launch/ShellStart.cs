@@ -14,6 +14,8 @@ internal static class ShellStart
     /// <summary>Stands on both sides of the answer, so that what a wrapper of dotnet or the runtime prints is never evaluated.</summary>
     public const string Fence = "@execbundle@";
 
+    private const int FilesPerTest = 50;
+
     /// <summary>Readies the bundle in the folder that the launcher chose, and returns the code for it to evaluate.</summary>
     public static string Prepare(string bundle, string entryFolder, string shellProcess)
     {
@@ -24,11 +26,12 @@ internal static class ShellStart
             throw archive.Zip.Damaged("its launcher and its manifest do not belong together");
         }
 
-        var dropped = Hosting.Of(new AppFiles(archive.Manifest, archive.Open, Platform.Current)).ReadsConfiguration ? DroppedVariables.Of(shellProcess) : "";
+        var restores = StartOverrides.LoaderCanJoin(archive.Manifest) && Hosting.Of(new AppFiles(archive.Manifest, archive.Open, Platform.Current)).ReadsConfiguration;
+        var dropped = restores ? DroppedVariables.Of(shellProcess) : "";
         var start = new PreparedStart(archive, entry, StartOverrides.Read(archive.Manifest, bundle), restoresEnvironment: dropped.Length > 0);
         if (start.IsOrdinary)
         {
-            CacheEntry.IfWritable(() => entry.Write(Path.Join(entry.Folder, "start.sh"), Encoding.UTF8.GetBytes(Checks(start) + Description(start))));
+            CacheEntry.IfWritable(() => entry.Write(Path.Join(entry.Folder, "start.sh"), Encoding.UTF8.GetBytes(Checks(start, restores) + Description(start))));
         }
 
         return Fence
@@ -41,7 +44,7 @@ internal static class ShellStart
             + Fence;
     }
 
-    private static string Checks(PreparedStart start)
+    private static string Checks(PreparedStart start, bool restoresVariables)
     {
         var script = new StringBuilder($"[ \"$eb_entry\" = {Quote.Sh(start.Entry.Folder)} ] || return\n");
         if (start.IsPlatformSpecific)
@@ -51,21 +54,22 @@ internal static class ShellStart
                 : $"[ \"$eb_dotnet\" -ef {Quote.Sh(Environment.ProcessPath!)} ] || return\n");
         }
 
-        if (start.Layout.Hosting.ReadsConfiguration)
+        if (restoresVariables)
         {
             script.Append(DroppedVariables.ShellCheck);
         }
 
-        script.Append(Assign("eb_folder", start.AppFolder));
+        script.Append(Assign("eb_in", start.AppFolder + "/"));
         Check("-s", start.Layout.HostFiles.Where(file => file.Facts.Size > 0).Select(file => file.Path).Concat(start.Layout.NeedsLoader ? ["../" + BundleFormat.LoaderEntry] : []));
         Check("-e", start.Layout.HostFiles.Where(file => file.Facts.Size == 0).Select(file => file.Path).Concat(start.Manifest.Directories.Select(folder => folder[BundleFormat.AppPrefix.Length..])));
         return script.ToString();
 
+        // Many files to a command, and no loop: bash takes time for the whole list at each turn of one.
         void Check(string test, IEnumerable<string> paths)
         {
-            if (string.Join(' ', paths.Select(Quote.Sh)) is { Length: > 0 } words)
+            foreach (var some in paths.Chunk(FilesPerTest))
             {
-                script.Append("for eb_path in ").Append(words).Append("; do [ ").Append(test).Append(" \"$eb_folder/$eb_path\" ] || return; done\n");
+                script.Append("[ ").AppendJoin(" -a ", some.Select(path => $"{test} \"$eb_in\"{Quote.Sh(path)}")).Append(" ] || return\n");
             }
         }
     }

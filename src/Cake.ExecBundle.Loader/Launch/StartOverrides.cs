@@ -36,6 +36,9 @@ internal sealed record StartOverrides(EntryPoint? MainClass, IReadOnlyList<strin
         }.Where(setting => setting.Value.Length > 0);
     }
 
+    /// <summary>The loader is built for .NET 8, and would crash the process of an application that runs on an older one.</summary>
+    public static bool LoaderCanJoin(Manifest manifest) => manifest.Frameworks.All(framework => int.TryParse(framework.Version.Split('.')[0], out var major) && major >= 8);
+
     /// <summary>Names only: a value may be a secret.</summary>
     public static void TraceOptions(HostOptions options, string origin)
     {
@@ -74,6 +77,11 @@ internal sealed record StartOverrides(EntryPoint? MainClass, IReadOnlyList<strin
     private static EntryPoint FindMain(Manifest manifest, Setting setting)
     {
         Trace.Debug($"entry point {setting.Value} from {setting.Origin}");
+        if (!LoaderCanJoin(manifest))
+        {
+            throw new BundleException(RunProblem.MainNotFound, $"{setting.Origin} needs an application that is built for .NET 8 or later. Remove it.");
+        }
+
         var matches = EntryPoint.Matching(manifest.EntryPoints, setting.Value);
         return matches is [var only] ? only
             : setting.Value.Split(',', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } type, { Length: > 0 } assembly] && !manifest.EntryPoints.Any(point => point.Assembly == assembly) ? new EntryPoint(type, assembly)

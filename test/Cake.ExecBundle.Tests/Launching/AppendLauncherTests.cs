@@ -51,6 +51,11 @@ internal sealed class AppendLauncherTests(Mode mode) : LaunchSandbox(mode)
         var before = Hashes(bundle);
         Assert.That(Fails(bundle, new() { PowerShellTemplate = Write("bad.tpl", "{{ unknown }}") }), Does.StartWith("EXB020"));
         Assert.That(Fails(bundle, new() { ExtraLauncherArgs = "--verbose" }), Does.StartWith("EXB120"));
+        if (Mode == Mode.Memory)
+        {
+            Assert.That(Fails(bundle, new() { ExtraLauncherArgs = "--additionalprobingpath lib" }), Does.StartWith("EXB120").And.Contain("LoadMode.Cache"));
+        }
+
         Assert.That(Hashes(bundle), Is.EqualTo(before));
     }
 

@@ -7,7 +7,7 @@ internal sealed class CmdSidecarTests : LaunchSandbox
     public void Arguments_streams_and_exit_code_pass_through()
     {
         var sidecar = Sidecar(Plain);
-        Assert.That(Cmd($"{sidecar} args \"x&y\" \"5^2\" \"\" \"two words\" a=b,c !x!").Run().Succeeded(), Is.EqualTo(Hex("x&y", "5^2", "", "two words", "a=b,c", "!x!")));
+        Assert.That(Cmd($"{sidecar} args \"x&y\" \"5^2\" \"\" \"two words\" a=b,c !x! \"a\"\"b\" -- -p:A=1.10").Run().Succeeded(), Is.EqualTo(Hex("x&y", "5^2", "", "two words", "a=b,c", "!x!", "a\"b", "--", "-p:A=1.10")));
 
         // Wine's cmd expands %* a second time, so a percent sign is held against the simplest batch file there is.
         Write("simplest.cmd", $"@\"%DOTNET_ROOT%\\dotnet.exe\" \"{Wine.PathOf(Path.Join(Fixtures.Probe, "Probe.dll"))}\" %*\r\n");
@@ -43,8 +43,8 @@ internal sealed class CmdSidecarTests : LaunchSandbox
         Directory.CreateDirectory(At("empty"));
         var patched = Cmd($"{Sidecar(bundle)} several \"native;twins\"").With("EXECBUNDLE_PATH", "empty;patch");
         Assert.That(Lines(patched), Is.EqualTo(new[] { "agent before Probe", $"{NativeBuilds.Windows}", "fixed beta" }));
-        var other = Cmd($"{Sidecar(bundle)} a").With("EXECBUNDLE_MAIN", "IntMain").Run();
-        Assert.That(other, Is.EqualTo(new Outcome(3, "agent before Probe\r\nint a in Probe\r\n", "")));
+        var other = Cmd(Sidecar(bundle)).With("EXECBUNDLE_MAIN", "ApartmentMain").Run();
+        Assert.That(other, Is.EqualTo(new Outcome(7, "agent before Probe\r\nSTA\r\n", "")));
     }
 
     [Test]

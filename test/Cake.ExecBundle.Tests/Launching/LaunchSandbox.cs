@@ -34,9 +34,14 @@ internal abstract class LaunchSandbox(Mode mode = Mode.Cache) : ModeSandbox(mode
     }
 
     /// <summary>The probe's library Alpha, answering another name of five letters.</summary>
-    protected string PatchedAlpha(string folder, string name) => Write(
-        Path.Join(folder, "Alpha.dll"),
-        Encoding.Latin1.GetBytes(File.ReadAllText(Path.Join(Fixtures.Probe, "Alpha.dll"), Encoding.Latin1).Replace(Wide("alpha"), Wide(name), StringComparison.Ordinal)));
+    protected string PatchedAlpha(string folder, string name) => Patched(Path.Join(folder, "Alpha.dll"), "alpha", name);
+
+    /// <summary>One of the probe's assemblies, with a string replaced by another of its length.</summary>
+    protected string Patched(string path, string text, string replacement)
+    {
+        var original = File.ReadAllText(Path.Join(Fixtures.Probe, Path.GetFileName(path)), Encoding.Latin1);
+        return Write(path, Encoding.Latin1.GetBytes(original.Replace(Wide(text), Wide(replacement), StringComparison.Ordinal)));
+    }
 
     protected static string[] Lines(Command command) => command.Run().Succeeded().Split('\n');
 

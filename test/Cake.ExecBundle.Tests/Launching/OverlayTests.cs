@@ -48,6 +48,13 @@ internal sealed class OverlayTests(Mode mode) : LaunchSandbox(mode)
     }
 
     [Test]
+    public void The_main_assembly_can_be_patched()
+    {
+        Patched("patch/Probe.dll", "probe", "fixed");
+        Assert.That(Over("patch").Run().Succeeded(), Is.EqualTo("fixed"));
+    }
+
+    [Test]
     public void A_patch_covers_the_copies_for_this_platform_too()
     {
         // The top-level assembly only throws, which shows that it ran in place of the packed one under runtimes/.

@@ -17,6 +17,14 @@ internal sealed class RunTimeOverrideTests(Mode mode) : LaunchSandbox(mode)
         Assert.That(Output(bundle, "a"), Is.EqualTo("task a"));
     }
 
+    [Test]
+    public void EXECBUNDLE_MAIN_is_refused_for_an_application_older_than_the_loader()
+    {
+        var input = Copy(Fixtures.Hello);
+        Write("input/Hello.runtimeconfig.json", """{ "runtimeOptions": { "framework": { "name": "Microsoft.NETCore.App", "version": "6.0.0" } } }""");
+        Assert.That(StartFails(Start(Pack(input)).With("EXECBUNDLE_MAIN", "Program")), Does.Contain("EXB125").And.Contain(".NET 8"));
+    }
+
     [TestCase("EXECBUNDLE_MAIN", "Missing", "EXB125", "'Probe.EntryPoints.IntMain, Probe'")]
     [TestCase("EXECBUNDLE_MAIN", "Some.Type, Missing", "EXB125", "no such assembly")]
     [TestCase("EXECBUNDLE_MAIN", ", Beta", "EXB125", "Choose from")]
@@ -57,12 +65,12 @@ internal sealed class RunTimeOverrideTests(Mode mode) : LaunchSandbox(mode)
     [Test]
     public void However_the_conf_file_is_saved_or_typed_it_reads_the_same()
     {
-        const string Typed = "\ufeff\r\n  export execbundle_main = \"TaskMain\"  \r\nEXECBUNDLE_OPTS='-Da=\"b c\"'";
+        const string Typed = "\ufeff\r\n  export execbundle_main = \"Program\"  # it's the usual one\r\nEXECBUNDLE_OPTS='-Da=\"b #c\"'";
         var bundle = CopyFile(Plain, "app.run");
         foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode })
         {
             Conf(bundle, encoding.GetBytes(Typed));
-            Assert.That(Output(bundle, "a"), Is.EqualTo("task a"));
+            Assert.That(Output(bundle, "property", "a"), Is.EqualTo(Hex("b #c")));
         }
     }
 

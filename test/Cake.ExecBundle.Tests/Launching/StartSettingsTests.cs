@@ -1,3 +1,5 @@
+using Cake.ExecBundle.Loader.Layout;
+
 namespace Cake.ExecBundle.Tests.Launching;
 
 /// <summary>What the application is started with: arguments, variables, runtime options and hooks.</summary>
@@ -33,30 +35,33 @@ internal sealed class StartSettingsTests(Mode mode) : LaunchSandbox(mode)
         Assert.That(Version.Parse(Output(bundle, "runtime")).Major, Is.GreaterThan(8));
     }
 
-    [TestCase("Agent", null)]
-    [TestCase("agents/Agent.dll", "agents/")]
-    public void A_hook_runs_before_Main_and_not_in_children(string hook, string target)
+    [TestCase("Agent", ".")]
+    [TestCase("agent/Agent.dll", "agent")]
+    public void A_hook_runs_before_Main_with_its_dependency_and_not_in_children(string hook, string target)
     {
         var bundle = PackProbe(settings =>
         {
-            settings.Files.Add(Agent, target);
+            settings.Files.Add(Fixtures.Published("Agent"), target);
             settings.StartupHooks.Add(hook);
         });
         var child = Path.Join(Fixtures.Probe, "Probe.dll");
-        Assert.That(Output(bundle, "identity"), Is.EqualTo("agent before Probe\nProbe 1.2.3.0"));
+        Assert.That(Start(bundle, "identity").With("AGENT_GREETS", "1").Run().Succeeded(), Is.EqualTo("agent before Probe\nplugin loaded\nProbe 1.2.3.0"));
         Assert.That(Output(bundle, "run", Path.Join(Machine.DotNetRoot, "dotnet"), child), Is.EqualTo("agent before Probe\nprobe"));
     }
 
     [Test]
-    public void Packed_hooks_and_the_operators_each_run_once_before_another_Main()
+    public void A_dependency_can_be_a_hook_beside_the_applications_own_and_before_another_Main()
     {
-        var bundle = PackProbe(settings =>
-        {
-            settings.Files.Add(Agent);
-            settings.StartupHooks.Add("agent.dll");
-            settings.MainClass = "TaskMain";
-        });
-        Assert.That(Output(bundle, "a"), Is.EqualTo("agent before Probe\ntask a"));
-        Assert.That(Lines(Start(Plain).With("DOTNET_STARTUP_HOOKS", Agent)), Has.Length.EqualTo(2).And.ItemAt(0).StartsWith("agent before").And.ItemAt(1).EqualTo("probe"));
+        var input = Copy(Fixtures.Probe);
+        CopyFile(Agent, "input/Agent.dll");
+        var deps = new DepsFile(HostJson.Parse(File.ReadAllBytes(At("input/Probe.deps.json")), "deps"));
+        deps.Add(["Agent.dll"]);
+        Write("input/Probe.deps.json", HostJson.ToBytes(deps.Root));
+        var bundle = PackProbe(settings => (settings.StartupHooks, settings.RuntimeOptions["STARTUP_HOOKS"], settings.MainClass) = (["agent.dll"], "Agent", "TaskMain"), input);
+        Assert.That(Output(bundle, "a"), Is.EqualTo("agent before Probe\nagent before Probe\ntask a"));
     }
+
+    [Test]
+    public void The_operators_hook_runs_once_and_not_in_the_loaders_own_process() =>
+        Assert.That(Start(Plain).With("DOTNET_STARTUP_HOOKS", Agent).Run().All, Does.Match(@"\Aagent before \S+\nprobe\n\z"));
 }

@@ -54,6 +54,16 @@ internal static class ForegroundMain
     }).Start();
 }
 
+internal static class ApartmentMain
+{
+    [STAThread]
+    public static int Main()
+    {
+        Console.WriteLine(Thread.CurrentThread.GetApartmentState());
+        return 7;
+    }
+}
+
 internal static class NotAMain
 {
     public static string Main(int number) => number.ToString();
