@@ -37,6 +37,7 @@ internal sealed partial class LauncherTemplate
             var text = TextFile.Decode(File.ReadAllBytes(path));
             return TextFile.FirstUndecodableLine(text) is > 0 and var line
                 ? throw new BundleException(PackProblem.BadTemplate, $"{path}({line},1): the text is not valid in its encoding. Save the file as UTF-8.")
+                : string.IsNullOrWhiteSpace(text) ? throw new BundleException(PackProblem.BadTemplate, $"The template '{path}' is empty, so the launcher would do nothing. Fill it, or remove it to get the built-in one.")
                 : new LauncherTemplate(text, path);
         }
         catch (Exception exception) when (BundleException.IsFileFault(exception))

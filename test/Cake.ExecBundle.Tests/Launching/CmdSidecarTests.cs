@@ -57,6 +57,18 @@ internal sealed class CmdSidecarTests : LaunchSandbox
     }
 
     [Test]
+    public void Killing_the_loader_ends_the_application()
+    {
+        System.IO.Compression.ZipFile.ExtractToDirectory(Plain, At("parts"));
+        using var loader = Start(Path.Join(Wine.DotNetRoot, "dotnet.exe"), "parts\\loader\\Cake.ExecBundle.Loader.dll", "run", Wine.PathOf(Plain), "pause", "twins").UnderWine().Start();
+        Assert.That(loader.StandardOutput.ReadLine(), Is.EqualTo("ready"));
+        loader.Kill();
+
+        // The application waits for input, so its output ends only if it was ended. The limit is against a hang.
+        Assert.That(loader.StandardOutput.ReadToEndAsync().WaitAsync(TimeSpan.FromMinutes(5)).Result, Is.Empty);
+    }
+
+    [Test]
     public void It_finds_dotnet_on_PATH_and_says_when_there_is_none()
     {
         Assert.That(Cmd($"set \"PATH=%DOTNET_ROOT%;%PATH%\"\r\n@set DOTNET_ROOT=\r\n@{Sidecar(Plain)}").Run().Succeeded(), Is.EqualTo("probe"));

@@ -60,6 +60,7 @@ internal sealed class TemplateTests : LaunchSandbox
     [TestCase("echo\r\n  {{ 1 + }}", "(2,")]
     [TestCase("{{ if name }}\necho", "(1,", "end")]
     [TestCase("{{ \"a\\nb\" | cmd }}", "(1,", "line break")]
+    [TestCase("\ufeff\r\n", "is empty")]
     [TestCase("echo 'open", "not valid sh")]
     [TestCase("if true; then echo", "not valid sh")]
     [TestCase("cat <<END\ntext", "here-document")]
