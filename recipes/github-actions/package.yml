@@ -1,5 +1,5 @@
-# Copy to .github/workflows/package.yml. The repository needs a build.cake with the #module line,
-# and Cake.Tool in its tool manifest.
+# Copy to .github/workflows/package.yml. The repository needs a build.cake with the #module line, and the
+# build.sh and .config/dotnet-tools.json of the example named repository.
 name: Package
 
 on:
@@ -17,9 +17,8 @@ jobs:
       - uses: actions/setup-dotnet@v5
         with:
           dotnet-version: 10.0.x
-      - run: dotnet tool restore
       - id: build
-        run: dotnet cake --target=Package
+        run: ./build.sh --target=Package
       # A run step has no token for uploads, so the module writes the summary and leaves the upload to this step.
       - if: steps.build.outputs.uploaded == 'false'
         uses: actions/upload-artifact@v5

@@ -1,4 +1,5 @@
 using Cake.Core;
+using Cake.ExecBundle.Loader;
 
 namespace Cake.ExecBundle.Module.Publishing;
 
@@ -13,7 +14,7 @@ internal enum PublishProblem
 
 internal static class PublishProblems
 {
-    public static string Numbered(this PublishProblem problem, string text) => FormattableString.Invariant($"EXB{(int)problem:000}: {ArtifactTable.Inert(text)}");
+    public static string Numbered(this PublishProblem problem, string text) => BundleException.Numbered(problem, ArtifactTable.Inert(text));
 
     public static CakeException Error(this PublishProblem problem, string text) => new(problem.Numbered(text));
 }

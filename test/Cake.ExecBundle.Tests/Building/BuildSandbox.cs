@@ -18,14 +18,20 @@ internal abstract class BuildSandbox : Sandbox
         .Where(name => CiPrefixes.Any(prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)))
         .Aggregate(command, (without, name) => without.With(name, null))
         .With("MSBUILDDISABLENODEREUSE", "1")
-        .With("NO_COLOR", "1");
+        .With("NO_COLOR", "1")
+
+        // These processes end before optimising their code would pay.
+        .With("DOTNET_TieredPGO", "0")
+        .With("DOTNET_TC_CallCountThreshold", "FFFF");
+
+    protected static Command WithFeed(Command command) => OffCi(command).With("CAKE_NUGET_SOURCE", Fixtures.Feed);
 
     protected static string Sha256(string path) => Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(path)));
 
     protected static string[] WithSidecars(string stem) => [stem + ".cmd", stem + ".ps1", stem + ".run"];
 
     /// <summary>The real Cake runner in this test's folder, taking packages from the local feed.</summary>
-    protected Command Cake(string version = "6.3.0") => OffCi(Start("dotnet", Path.Join(Fixtures.Tool("Cake.Tool", version), "Cake.dll"))).With("CAKE_NUGET_SOURCE", Fixtures.Feed);
+    protected Command Cake(string version = "6.3.0") => WithFeed(Start("dotnet", Path.Join(Fixtures.Tool("Cake.Tool", version), "Cake.dll")));
 
     /// <summary>A later build in the same folder.</summary>
     protected TestCakeContext NewBuild() => new(Folder, At("tools"));

@@ -22,7 +22,7 @@ internal sealed class ModuleTests(string cakeVersion) : BuildSandbox
         var bundle = Pack(EnvironmentVariable("FOLDER") ?? "artifacts", EnvironmentVariable("CLASSIFIER") ?? "executable").Bundle;
 
         Task("Edit").Does(() => AppendLauncherScript(bundle, new LauncherSettings { DefaultArguments = { "edited" } }));
-        Task("Second").WithCriteria(HasArgument("second")).Does(() => Pack("more", "second"));
+        Task("Second").WithCriteria(HasArgument("second")).Does(() => Pack("more", "it's [2nd]"));
         Task("Last").IsDependentOn("Second").Does(() => { FailIn("task"); if (HasArgument("spoil")) System.IO.File.AppendAllText(bundle.FullPath, "!"); });
         Teardown(_ => FailIn("teardown"));
 
@@ -40,7 +40,7 @@ internal sealed class ModuleTests(string cakeVersion) : BuildSandbox
         get
         {
             var folder = Path.Join(Fixtures.Scratch, "module-" + cakeVersion);
-            var cake = Cake(cakeVersion).And(Path.Join(folder, "build.cake"), "--cache_enabled=true", "--input=" + Fixtures.Hello);
+            var cake = Cake(cakeVersion).And(Path.Join(folder, "build.cake"), "--settings_enablescriptcache=true", "--input=" + Fixtures.Hello);
             Fixtures.Once(folder, () =>
             {
                 Write(Path.Join(folder, "build.cake"), Script);
@@ -119,10 +119,10 @@ internal sealed class ModuleTests(string cakeVersion) : BuildSandbox
         Assert.That(Directory.GetFiles(copy).Select(Sha256), Is.EquivalentTo(Directory.GetFiles(At("a,b=>c")).Select(Sha256)));
         Assert.That(
             lines.Where(line => line.Contains("##teamcity[", StringComparison.Ordinal)),
-            Is.EquivalentTo(Directory.GetFiles(At("more")).Select(file => $"{file} => {UploadName}-2").Append($"{copy} => {UploadName}").Select(rule => $"##teamcity[publishArtifacts '{rule}']")));
-
-        lines = Build.With("TEAMCITY_VERSION", "2025.11").With("CLASSIFIER", "it's [x]").Run().Succeeded().Split('\n');
-        Assert.That(lines, Has.One.EqualTo($"##teamcity[publishArtifacts '{At("artifacts")}/Hello-1.2.3.it|'s |[x|].run']"));
+            Is.EquivalentTo(Directory.GetFiles(At("more"))
+                .Select(file => $"{file.Replace("it's [2nd]", "it|'s |[2nd|]", StringComparison.Ordinal)} => {UploadName}-2")
+                .Append($"{copy} => {UploadName}")
+                .Select(rule => $"##teamcity[publishArtifacts '{rule}']")));
     }
 
     [Test]

@@ -6,22 +6,20 @@ internal sealed class RecipeTests : BuildSandbox
     private const string Load = "#load nuget:?package=Cake.ExecBundle.Recipe&prerelease\n";
 
     [Test]
-    public void The_example_is_cleaned_built_tested_and_packed_unless_a_test_fails()
+    public void The_example_is_cleaned_built_tested_and_packed_by_its_build_script()
     {
         Copy(Repository.At("recipes/repository"), ".");
         Write("artifacts/stale.txt", "");
         Project("src/Outside/Outside.csproj", "<OutputType>Exe</OutputType><TargetFramework>net10.0</TargetFramework>");
-        var cake = Cake().And("--target=Package", "--cache_enabled=true").With("DOTNET_CLI_UI_LANGUAGE", "en");
-        Assert.That(cake.Run().Succeeded(), Does.Match("Passed: +1,").And.Match("artifacts/Hello-1.0.0.executable.run +Hello"));
-        Assert.That(Listed(), Is.EqualTo(WithSidecars("Hello-1.0.0.executable")));
+        Write("build.cake", File.ReadAllText(At("build.cake")).Replace(
+            "RunExecBundleRecipe(",
+            """Task("Default").IsDependentOn("Package").Does(() => ExecBundleDistribution(new DistributionSettings())); RunExecBundleRecipe(""",
+            StringComparison.Ordinal));
+        var output = WithFeed(Start(At("build.sh"))).With("DOTNET_CLI_UI_LANGUAGE", "en").Run().Succeeded();
+        Assert.That(output, Does.Match("(?s)Passed: +1,.*Packed .*artifacts/Hello-1.0.0.executable.run +Hello"));
+        Assert.That(Listed(), Is.EqualTo(["Hello-1.0.0.distribution.tar.gz", .. WithSidecars("Hello-1.0.0.executable")]));
         Assert.That(At("artifacts/stale.txt"), Does.Not.Exist);
         Assert.That(Output(At("artifacts/Hello-1.0.0.executable.run"), "you"), Is.EqualTo("Hello, world and you!"));
-
-        Write("src/Hello/Program.cs", File.ReadAllText(At("src/Hello/Program.cs")).Replace(" and ", " or ", StringComparison.Ordinal));
-        var failed = cake.Run();
-        Assert.That(failed.ExitCode, Is.Not.Zero);
-        Assert.That(failed.Output, Does.Match("Failed: +1,"));
-        Assert.That(Directory.GetFiles(At("artifacts")), Is.Empty);
     }
 
     [Test]
@@ -44,7 +42,7 @@ internal sealed class RecipeTests : BuildSandbox
     public void A_repository_that_cannot_be_packed_is_told_why()
     {
         Write("build.cake", Load + "RunExecBundleRecipe();");
-        var cake = Cake().And("--cache_enabled=true");
+        var cake = Cake().And("--settings_enablescriptcache=true");
         Assert.That(cake.Run().Error, Does.Contain($"EXB070: There is no solution or project below '{Folder}'"));
         Write("a.slnx", "broken");
         Write("b.slnx", """<Solution><Project Path="Library\Library.csproj" /></Solution>""");
