@@ -46,9 +46,19 @@ internal static class ArtifactsJson
                 : throw ListFile.Unusable(path, $"artifact {index + 1} lacks a member, or names a file outside the folder");
     }
 
-    /// <summary>Whether the list may have this file, even if it cannot be read as a whole.</summary>
-    public static bool Mentions(string path) =>
-        ListFile.Read(Path.Join(Path.GetDirectoryName(path), FileName)).Contains(JsonSerializer.Serialize(Path.GetFileName(path), Options), Platform.PathComparison);
+    /// <summary>Whether the list has this file. One that cannot be read, such as another tool's, matters only if the name is in it.</summary>
+    public static bool Mentions(string path)
+    {
+        var folder = Path.GetDirectoryName(path) ?? path;
+        try
+        {
+            return Read(folder).Exists(file => file.IsAt(path));
+        }
+        catch (BundleException)
+        {
+            return ListFile.ReadLeniently(Path.Join(folder, FileName)).Contains(JsonSerializer.Serialize(Path.GetFileName(path), Options), Platform.PathComparison);
+        }
+    }
 
     public static byte[] Write(IEnumerable<PackedFile> files)
     {

@@ -4,7 +4,11 @@ namespace Cake.ExecBundle.Core.Artifacts;
 internal static class ListFile
 {
     /// <summary>Empty when there is no such file.</summary>
-    public static string Read(string path)
+    public static string Read(string path) => ReadLeniently(path) is var text && TextFile.FirstUndecodableLine(text) is > 0 and var line
+        ? throw Unusable(path, $"line {line} is not valid UTF-8")
+        : text;
+
+    public static string ReadLeniently(string path)
     {
         try
         {

@@ -104,6 +104,21 @@ internal sealed class ArtifactTests : BuildSandbox
     }
 
     [Test]
+    public void An_edit_finds_its_bundle_in_a_list_that_another_tool_has_rewritten_or_is_refused()
+    {
+        var bundle = Attach(settings => settings.Classifier = "ü").Bundle;
+        var list = File.ReadAllText(At("artifacts/artifacts.json"));
+        Write("artifacts/artifacts.json", list.Replace("\"formatVersion\": 1", "\"formatVersion\": 2", StringComparison.Ordinal));
+        Assert.That(Assert.Throws<CakeException>(Edit).Message, Does.StartWith("EXB052"));
+        Assert.That(CheckSums(), Has.Length.EqualTo(3));
+        Write("artifacts/artifacts.json", list.Replace("ü", @"\u00fc", StringComparison.Ordinal));
+        Edit();
+        Assert.That(Listed(), Is.EqualTo(WithSidecars("Hello-1.2.3.ü")));
+
+        void Edit() => NewBuild().Context.AppendLauncherScript(bundle, new LauncherSettings { DefaultArguments = { "x" } });
+    }
+
+    [Test]
     public void A_second_build_keeps_what_is_still_true_and_nothing_else()
     {
         Array.ForEach(["kept", "again", "spoilt"], classifier => Attach(settings => settings.Classifier = classifier));
@@ -196,7 +211,7 @@ internal sealed class ArtifactTests : BuildSandbox
         string[] names = ["App-1.0.0.distribution.tar.gz", "App-1.0.0.executable.cmd", "Äpp-1.0.0.executable.linux-x64"];
         Array.ForEach([.. names, "own.txt"], name => Write("artifacts/" + name, "abc"));
         Save("artifacts.json", Version1);
-        Save("SHA256SUMS", $"{Abc.ToUpperInvariant()}  own.txt\n");
+        Save("SHA256SUMS", $"{Abc.ToUpperInvariant()}  own.txt \n");
         Assert.That(Rows(Context.ExecBundleArtifacts("artifacts")), Is.EqualTo([
             $"{At("artifacts/" + names[0])} Distribution App 1.0.0 distribution  3 {Abc}",
             $"{At("artifacts/" + names[1])} Sidecar App 1.0.0 executable  3 {Abc}",
@@ -217,13 +232,15 @@ internal sealed class ArtifactTests : BuildSandbox
     [TestCase("artifacts.json", "{ \"formatVersion\": 1,\n\"artifacts\": [", "line 2")]
     [TestCase("artifacts.json", """{ "formatVersion": 1, "artifacts": [null] }""", "artifact 1")]
     [TestCase("artifacts.json", $$"""{ "formatVersion": 1, "artifacts": [{ "file": "../x", "kind": "bundle", "name": "", "version": "", "classifier": "", "size": 3, "sha256": "{{Abc}}" }] }""", "outside the folder")]
+    [TestCase("artifacts.json", "{\n\"größe\": 1 }", "line 2 is not valid UTF-8")]
     [TestCase("SHA256SUMS", "\nrelease notes", "line 2")]
+    [TestCase("SHA256SUMS", Abc + "  größe", "line 1 is not valid UTF-8")]
     public void A_list_that_cannot_be_read_stops_the_pack_and_is_not_touched(string name, string text, string cause)
     {
-        var path = Write("artifacts/" + name, text);
+        var path = Write("artifacts/" + name, Encoding.Latin1.GetBytes(text));
         Assert.That(Assert.Throws<CakeException>(() => Attach()).Message, Does.StartWith($"EXB052: '{path}'").And.Contain(cause));
         Assert.That(Directory.GetFileSystemEntries(At("artifacts")), Is.EqualTo([path]));
-        Assert.That(File.ReadAllText(path), Is.EqualTo(text));
+        Assert.That(File.ReadAllText(path, Encoding.Latin1), Is.EqualTo(text));
     }
 
     [Test]

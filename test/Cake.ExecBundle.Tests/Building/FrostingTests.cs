@@ -66,11 +66,13 @@ internal sealed class FrostingTests : BuildSandbox
     [TestCase("--target=Broken", "Failed in task")]
     [TestCase("--target=Two --fail=true", "Failed in teardown")]
     [TestCase("--target=Two --classifiers=,", "EXB065: TwoBundles.GetSettings")]
+    [TestCase("--target=Two --execbundle_publish=perhaps", "EXB063")]
+    [TestCase("--target=Two --execbundle_artifactname=a;b]", "EXB063")]
     [TestCase("--target=Two --dryrun", null)]
     public void Nothing_is_published_after(string arguments, string error)
     {
         var outcome = OnAzure.And(arguments.Split(' ')).Run();
-        Assert.That(At($"artifacts/{HelloStem}.run"), Does.Exist);
+        Assert.That(At($"artifacts/{HelloStem}.run"), Does.Exist, outcome.All);
         Assert.That(outcome.All, Does.Contain(error ?? "This was a dry run.").And.Not.Contain("##vso[artifact"));
         Assert.That(outcome.ExitCode == 0, Is.EqualTo(error is null));
     }

@@ -44,7 +44,7 @@ internal sealed class ModuleTests(string cakeVersion) : BuildSandbox
             Fixtures.Once(folder, () =>
             {
                 Write(Path.Join(folder, "build.cake"), Script);
-                return cake.And("--home=" + folder, "--dryrun").Run().Succeeded();
+                return cake.And("--home=" + folder).Run().Succeeded();
             });
             return cake.And("--home=" + Folder).With("TMPDIR", Directory.CreateDirectory(At("temp")).FullName);
         }
@@ -143,12 +143,11 @@ internal sealed class ModuleTests(string cakeVersion) : BuildSandbox
     [TestCase("--fail=teardown", "Failed in teardown")]
     [TestCase("--fail=script", "Failed in script")]
     [TestCase("--spoil=true", "EXB060")]
-    [TestCase("--execbundle_publish=perhaps", "EXB063")]
     [TestCase("--dryrun", null)]
     public void Nothing_is_published_after(string argument, string error)
     {
         var outcome = OnAzure.And(argument).Run();
-        Assert.That(At($"artifacts/{HelloStem}.run"), Does.Exist);
+        Assert.That(At($"artifacts/{HelloStem}.run"), Does.Exist, outcome.All);
         Assert.That(outcome.All, Does.Contain(error ?? "This was a dry run.").And.Not.Contain("##vso[artifact"));
         Assert.That(outcome.ExitCode == 0, Is.EqualTo(error is null));
     }
