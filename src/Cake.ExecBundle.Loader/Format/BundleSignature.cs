@@ -56,11 +56,13 @@ internal sealed class BundleSignature
         {
             return comment.Length == 0 ? null
                 : comment.Split('\n') is [Title, var key, var signature, ""] ? new BundleSignature(archive, Convert.FromBase64String(key), signature + "\n")
-                : throw Broken(archive);
+                : throw new FormatException("The ZIP comment is not a signature of a known kind.");
         }
         catch (Exception exception) when (exception is FormatException or CryptographicException or AsnContentException or PlatformNotSupportedException)
         {
-            throw Broken(archive);
+            throw new BundleException(
+                RunProblem.BadSignature,
+                $"The signature of '{archive.Path}' cannot be read: {exception.Message.TrimEnd('.')}. Either the file was changed, or this machine lacks the algorithm. Get it again, and do not run this copy.");
         }
     }
 

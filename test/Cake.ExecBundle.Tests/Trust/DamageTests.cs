@@ -136,6 +136,18 @@ internal sealed class DamageTests : TrustSandbox
         AssertRefused(kind switch { "empty" => [], "web page" => "<html>Sign in</html>"u8.ToArray(), _ => zip.ToArray() }, ["EXB103", "not a bundle"], hasLauncher: false);
     }
 
+    [TestCase("inspect app.run", 1)]
+    [TestCase("verify app.run", 1)]
+    [TestCase("diff app.run app.run", 1)]
+    [TestCase("run app.run", 125)]
+    public void Every_command_checks_the_files_as_extract_does(string line, int exitCode)
+    {
+        var bundle = new Forgery(Unsigned);
+        Forgeries["wrong hash"].Forge(bundle, Folder);
+        Write("app.run", bundle.ToBytes());
+        AssertFails(Tool(line.Split(' ')).Run(), exitCode, "EXB104", "SHA-256");
+    }
+
     [Test]
     public void A_real_file_of_zeros_is_not_taken_for_a_bomb()
     {
@@ -184,7 +196,6 @@ internal sealed class DamageTests : TrustSandbox
         Needs.Unix();
         Write("app.run", bundle);
         AssertFails(Capped(hasLauncher ? Start("sh", "app.run") : Start("dotnet", "exec", Loader, "run", "app.run")), 125, words);
-        AssertFails(Capped(Tool("run", "app.run")), 125, words);
         AssertFails(Capped(Tool("extract", "app.run", "target")), 1, words);
         Assert.That(Tree(Folder).Keys.Where(path => !path.StartsWith("cache", StringComparison.Ordinal)), Is.EqualTo(["app.run"]));
         Assert.That(Tree(Folder).Keys, Has.None.Contain("planted").And.None.Contain("Hello"));

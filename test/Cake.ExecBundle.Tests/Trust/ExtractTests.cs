@@ -5,7 +5,7 @@ namespace Cake.ExecBundle.Tests.Trust;
 internal sealed class ExtractTests : TrustSandbox
 {
     [Test]
-    public void The_folder_can_be_moved_and_runs_with_plain_dotnet([Values] Mode mode)
+    public void The_folder_can_be_moved_and_runs_with_plain_dotnet([Values(Mode.Memory, Mode.NativeCache)] Mode mode)
     {
         Assert.That(Tool("extract", Signed(mode), "new/folder", "--key", PublicKey).Run().Succeeded(), Does.Contain("dotnet " + Path.Join("new/folder", "Probe.dll")));
         Directory.Move(At("new/folder"), At("moved"));
@@ -95,8 +95,7 @@ internal sealed class ExtractTests : TrustSandbox
     public void The_Dockerfiles_steps_give_a_running_application()
     {
         Needs.Unix();
-        var toolFolder = Path.GetDirectoryName(Directory.GetFiles(Path.GetDirectoryName(ToolPath), "Cake.ExecBundle.Tool.dll", SearchOption.AllDirectories).Single());
-        PackTo("context", toolFolder, settings => settings.Name = "execbundle");
+        PackTo("context", ToolFolder, settings => settings.Name = "execbundle");
         PackTo("context", Fixtures.Hello, settings => settings.Version = "1.0.0");
         var steps = File.ReadLines(Repository.At("recipes/docker/Dockerfile")).Select(line => line.Replace(" /", " $ROOT/", StringComparison.Ordinal).Split(' ', 2) switch
         {

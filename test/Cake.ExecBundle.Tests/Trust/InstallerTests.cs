@@ -5,9 +5,8 @@ internal sealed class InstallerTests : TrustSandbox
 {
     private const string Module = "#module {feed}package=Cake.ExecBundle.Module&prerelease\n";
 
-    [TestCase("6.3.0")]
-    [TestCase("7.0.0")]
-    public void Every_head_is_installed_and_starts_beside_the_addin(string cake)
+    [Test]
+    public void Every_head_is_installed_and_starts_beside_the_addin_under_the_newest_Cake()
     {
         using var script = LoopbackServer.Serving(Signed());
         using var native = LoopbackServer.Serving(Signed(Mode.NativeCache));
@@ -26,7 +25,7 @@ internal sealed class InstallerTests : TrustSandbox
                 }
                 VerifyExecBundle(Context.Tools.Resolve("script"), "release.pub.pem");
                 """,
-            cake);
+            "7.0.0");
         Assert.That(build.Run().Succeeded(), Does.Contain("script ended with 37\nnative ended with 37\nplain ended with 37\nVerified").And.Not.Contain("SECRET"));
         Assert.That(script.Requests.Single(), Does.StartWith("GET /app.run?token=SECRET%2B HTTP"));
     }

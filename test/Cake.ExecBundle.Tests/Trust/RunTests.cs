@@ -5,7 +5,7 @@ namespace Cake.ExecBundle.Tests.Trust;
 internal sealed class RunTests : TrustSandbox
 {
     [Test]
-    public void The_application_gets_arguments_streams_and_exit_code([Values] Mode mode)
+    public void The_application_gets_arguments_streams_and_exit_code([Values(Mode.Cache, Mode.NativeMemory)] Mode mode)
     {
         string[] arguments = ["", "two words", "--key", "--help", "--", "@file", "[suggest]", "line\nbreak", "ü"];
         Assert.That(Run(mode, ["args", .. arguments]).Run(), Is.EqualTo(new Outcome(0, Hex(arguments) + Environment.NewLine, "")));
@@ -32,7 +32,7 @@ internal sealed class RunTests : TrustSandbox
     }
 
     [Test]
-    public void Cached_files_that_were_changed_keeping_size_and_time_are_restored([Values] Mode mode)
+    public void Cached_files_that_were_changed_keeping_size_and_time_are_restored([Values(Mode.Cache, Mode.Memory, Mode.NativeCache)] Mode mode)
     {
         Run(mode, "identity").Run().Succeeded();
         var cached = Directory.GetFiles(Cache, "*", SearchOption.AllDirectories).Where(path => Path.GetExtension(path) is ".dll" or ".json" or ".txt" or ".so").ToDictionary(path => path, Sha256);

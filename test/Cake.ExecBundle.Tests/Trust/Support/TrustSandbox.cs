@@ -20,6 +20,9 @@ internal abstract class TrustSandbox : Sandbox
         return Path.Join(folder, OperatingSystem.IsWindows() ? "execbundle.exe" : "execbundle");
     });
 
+    /// <summary>The installed tool's own files.</summary>
+    protected static string ToolFolder => Path.GetDirectoryName(Directory.GetFiles(Path.GetDirectoryName(ToolPath), "Cake.ExecBundle.Tool.dll", SearchOption.AllDirectories).Single());
+
     protected string Unsigned => Shared("unsigned", Fixtures.Hello, _ => { });
 
     protected static string Sha256(string file) => Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(file)));
