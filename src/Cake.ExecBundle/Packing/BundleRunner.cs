@@ -26,6 +26,7 @@ internal sealed partial class BundleRunner(ICakeContext context)
         var attach = settings.AttachToBuild;
         PlanCheck.Check(plan);
         using var published = plan.Project is null ? null : new PublishedProject(context, plan.Project, settings);
+        published?.DropOwnList(plan.InputDirectory, plan.OutputDirectory);
         var input = published?.Folder ?? plan.InputDirectory;
         return Result(artifacts.Produce(beforeCommit => Packer.Pack(plan with { InputDirectory = input, BeforeCommit = beforeCommit }, log), attach, isSigned: plan.SigningKey is not null, log));
     });

@@ -3,6 +3,7 @@ using Cake.Common.Tools.DotNet.MSBuild;
 using Cake.Common.Tools.DotNet.Publish;
 using Cake.Core;
 using Cake.ExecBundle.Core;
+using Cake.ExecBundle.Core.Artifacts;
 using Cake.ExecBundle.Loader;
 
 namespace Cake.ExecBundle.Packing;
@@ -49,6 +50,20 @@ internal sealed class PublishedProject : IDisposable
         File.Exists(path) ? path
         : Directory.Exists(path) && Directory.GetFiles(path, "*.*proj") is [var only] ? only
         : throw new BundleException(PackProblem.InputMissing, $"Project '{path}' is neither a project file nor a folder with exactly one. Correct the path.");
+
+    /// <summary>The web and worker SDKs publish every JSON file below the project, which would put the last build's list into this build's bundle.</summary>
+    public void DropOwnList(string projectFolder, string outputDirectory)
+    {
+        var copy = Path.GetFullPath(Path.Join(Path.GetRelativePath(projectFolder, outputDirectory), ArtifactsJson.FileName), Folder);
+        if (copy.StartsWith(Folder + Path.DirectorySeparatorChar, StringComparison.Ordinal) && File.Exists(copy))
+        {
+            File.Delete(copy);
+            for (var parent = Directory.GetParent(copy)!; parent.FullName != Folder && !parent.EnumerateFileSystemInfos().Any(); parent = parent.Parent!)
+            {
+                parent.Delete();
+            }
+        }
+    }
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);
 }

@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using System.Security.Cryptography;
 using System.Text;
 using Cake.Core;
@@ -136,6 +137,16 @@ internal sealed class ArtifactTests : BuildSandbox
 
         Attach(settings => (settings.Classifier, settings.DefaultArguments, settings.AttachToBuild) = ("kept", ["changed"], false), second);
         Assert.That(Listed(), Is.EqualTo([.. WithSidecars("Hello-1.2.3.again"), "Hello-1.2.3.spoilt.ps1"]));
+    }
+
+    [Test]
+    public void A_web_project_around_the_output_folder_does_not_pack_the_last_list()
+    {
+        Copy(Repository.At("recipes/web/src/Site"), ".");
+        Attach(settings => settings.OutputDirectory = "out/bundles");
+        using var bundle = ZipFile.OpenRead(Context.ExecBundle(new ExecBundleSettings { Project = "Site.csproj", OutputDirectory = "out/bundles" }).Bundle.FullPath);
+        Assert.That(bundle.Entries.Select(entry => entry.FullName), Has.Member("app/appsettings.json").And.None.StartWith("app/out"));
+        Assert.That(Listed("out/bundles"), Has.Length.EqualTo(6));
     }
 
     [Test]

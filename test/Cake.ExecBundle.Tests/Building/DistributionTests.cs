@@ -39,7 +39,7 @@ internal sealed class DistributionTests : BuildSandbox
     {
         var bundle = Attach(settings => settings.InputDirectory = Fixtures.Probe).Bundle.FullPath;
         File.SetUnixFileMode(bundle, UnixFileMode.UserRead);
-        Attach(settings => (settings.InputDirectory, settings.Head, settings.Classifier) = (Fixtures.Probe, BundleHead.None, "plain"));
+        Attach(settings => (settings.InputDirectory, settings.Head, settings.LoadMode, settings.Classifier) = (Fixtures.Probe, BundleHead.None, LoadMode.Memory, "plain"));
         File.SetUnixFileMode(Write("migrate.sh", "#!/bin/sh\n"), UnixFileMode.UserRead | UnixFileMode.UserExecute);
         Array.ForEach(["LICENSE", "docs/größe.md", "docs/deep/b.md", "docs/draft.md", "docs/logo.png"], name => Write(name, ""));
         Directory.CreateDirectory(At("var/logs"));
