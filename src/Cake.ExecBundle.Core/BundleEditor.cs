@@ -36,7 +36,7 @@ internal static class BundleEditor
 
     public static IReadOnlyList<PackedFile> EmbedNativeLibs(string path, NativeLibsPlan libraries, KeyPlan? key, PackLog log) => Edit(path, key, log, (archive, draft, entries, outputs) =>
     {
-        if (draft.Frameworks.FirstOrDefault(LoaderConfig.IsTooOld) is { } old)
+        if (draft.Frameworks.FirstOrDefault(framework => framework.IsOlderThanLoader) is { } old)
         {
             throw new BundleException(PackProblem.FrameworkTooOld, $"'{path}' is built for {old.Name} {old.Version}, but NativeLibs needs .NET 8 or later. Target net8.0 or later.");
         }

@@ -7,12 +7,6 @@ namespace Cake.ExecBundle.Core;
 /// <summary>The two entries under <c>loader/</c>.</summary>
 internal static class LoaderConfig
 {
-    private const int OldestMajor = 8;
-
-    public static bool IsTooOld(Framework framework) => MajorOf(framework) < OldestMajor;
-
-    public static int MajorOf(Framework framework) => int.TryParse(framework.Version.Split('.')[0], out var major) ? major : 0;
-
     public static void Put(EntrySet entries, IReadOnlyList<Framework> frameworks)
     {
         entries.Replace(Stored(BundleFormat.LoaderEntry, Resources.Loader, FileKind.Assembly));
@@ -28,7 +22,7 @@ internal static class LoaderConfig
             ["frameworks"] = new JsonArray([.. frameworks.Select(framework => new JsonObject
             {
                 ["name"] = framework.Name,
-                ["version"] = IsTooOld(framework) ? $"{OldestMajor}.0.0" : framework.Version,
+                ["version"] = framework.IsOlderThanLoader ? $"{Framework.LoaderMajor}.0.0" : framework.Version,
             })]),
 
             // Each of these saves the loader milliseconds on a first start.

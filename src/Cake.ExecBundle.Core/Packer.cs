@@ -159,7 +159,7 @@ internal sealed class Packer
     private void RequireLoaderSupport(Manifest draft)
     {
         var joinsProcess = draft.InMemory || draft.MainClass is not null || draft.StartupHooks.Count > 0 || draft.StartupProfile || draft.Head == HeadKind.Native || plan.NativeLibs.Count > 0 || plan.ReadyToRun;
-        if (joinsProcess && application.Frameworks.FirstOrDefault(LoaderConfig.IsTooOld) is { } old)
+        if (joinsProcess && application.Frameworks.FirstOrDefault(framework => framework.IsOlderThanLoader) is { } old)
         {
             throw new BundleException(
                 PackProblem.FrameworkTooOld,

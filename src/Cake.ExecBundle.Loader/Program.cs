@@ -55,7 +55,7 @@ internal static class Program
             Trace.Write(exception.Message);
             return FailureExitCode;
         }
-        catch (Exception exception) when (BundleException.IsFileFault(exception))
+        catch (Exception exception) when (BundleException.IsFileFault(exception) || exception is OutOfMemoryException)
         {
             Trace.Write(BundleException.Numbered(RunProblem.StartFailed, $"Cannot start the bundle: {exception.Message} {Trace.Variable}=1 shows how far it got."));
             return FailureExitCode;

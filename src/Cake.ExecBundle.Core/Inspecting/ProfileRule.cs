@@ -27,7 +27,7 @@ internal static class ProfileRule
 
     public static bool Decide(BundlePlan plan, Application application, IReadOnlyList<AssemblyFacts> assemblies, PackLog log)
     {
-        if (plan.StartupProfile is not null || plan.Head == HeadKind.Native || application.Frameworks.Any(LoaderConfig.IsTooOld))
+        if (plan.StartupProfile is not null || plan.Head == HeadKind.Native || application.Frameworks.Any(framework => framework.IsOlderThanLoader))
         {
             return plan.StartupProfile ?? false;
         }

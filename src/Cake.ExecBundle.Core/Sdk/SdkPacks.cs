@@ -60,7 +60,7 @@ internal sealed partial class SdkPacks
 
     private string Known(string item, string identity, string metadata)
     {
-        var target = $"net{LoaderConfig.MajorOf(framework)}.0";
+        var target = $"net{framework.Major}.0";
         return (facts.Section("Items")[item] as JsonArray)?.FirstOrDefault(known => known.Text("Identity") == identity && known.Text("TargetFramework") == target).Text(metadata)
             ?? throw new BundleException(PackProblem.PackUnavailable, $"This .NET SDK knows no {identity} pack for {target}. Install an SDK that can build for it.");
     }

@@ -57,7 +57,15 @@ internal sealed record EntryPoint(string Type, string Assembly)
         + $". Choose from: {string.Join("; ", (matches.Count == 0 ? candidates : matches).Select(point => $"'{point}'"))}.";
 }
 
-internal sealed record Framework(string Name, string Version);
+internal sealed record Framework(string Name, string Version)
+{
+    /// <summary>What the loader is built for. It cannot join the process of an application that runs on an older one.</summary>
+    public const int LoaderMajor = 8;
+
+    public int Major => int.TryParse(Version.Split('.')[0], out var major) ? major : 0;
+
+    public bool IsOlderThanLoader => Major < LoaderMajor;
+}
 
 /// <summary>The content of <c>META-INF/manifest.json</c>; docs/format.md describes each member.</summary>
 internal sealed record Manifest
@@ -116,6 +124,8 @@ internal sealed record Manifest
     public string RuntimeConfigPath => Path.ChangeExtension(MainAssembly, ".runtimeconfig.json");
 
     public string DepsPath => Path.ChangeExtension(MainAssembly, ".deps.json");
+
+    public bool LoaderCanJoin => !Frameworks.Any(framework => framework.IsOlderThanLoader);
 
     /// <summary>The one platform of a native head.</summary>
     public string? NativeRuntime => Head == HeadKind.Native ? Runtimes[0] : null;

@@ -26,7 +26,7 @@ internal static class ShellStart
             throw archive.Zip.Damaged("its launcher and its manifest do not belong together");
         }
 
-        var restores = StartOverrides.LoaderCanJoin(archive.Manifest) && Hosting.Of(new AppFiles(archive.Manifest, archive.Open, Platform.Current)).ReadsConfiguration;
+        var restores = archive.Manifest.LoaderCanJoin && Hosting.Of(new AppFiles(archive.Manifest, archive.Open, Platform.Current)).ReadsConfiguration;
         var dropped = restores ? DroppedVariables.Of(shellProcess) : "";
         var start = new PreparedStart(archive, entry, StartOverrides.Read(archive.Manifest, bundle), restoresEnvironment: dropped.Length > 0);
         if (start.IsOrdinary)

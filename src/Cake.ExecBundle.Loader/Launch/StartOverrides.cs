@@ -36,9 +36,6 @@ internal sealed record StartOverrides(EntryPoint? MainClass, IReadOnlyList<strin
         }.Where(setting => setting.Value.Length > 0);
     }
 
-    /// <summary>The loader is built for .NET 8, and would crash the process of an application that runs on an older one.</summary>
-    public static bool LoaderCanJoin(Manifest manifest) => manifest.Frameworks.All(framework => int.TryParse(framework.Version.Split('.')[0], out var major) && major >= 8);
-
     /// <summary>Names only: a value may be a secret.</summary>
     public static void TraceOptions(HostOptions options, string origin)
     {
@@ -77,7 +74,7 @@ internal sealed record StartOverrides(EntryPoint? MainClass, IReadOnlyList<strin
     private static EntryPoint FindMain(Manifest manifest, Setting setting)
     {
         Trace.Debug($"entry point {setting.Value} from {setting.Origin}");
-        if (!LoaderCanJoin(manifest))
+        if (!manifest.LoaderCanJoin)
         {
             throw new BundleException(RunProblem.MainNotFound, $"{setting.Origin} needs an application that is built for .NET 8 or later. Remove it.");
         }

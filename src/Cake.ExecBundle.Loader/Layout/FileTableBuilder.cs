@@ -71,7 +71,7 @@ internal static class FileTableBuilder
         var added = files.Manifest.Files.Where(file => file.Kind == FileKind.Native && file.Path.StartsWith(BundleFormat.PlatformPrefix, StringComparison.Ordinal)).ToList();
 
         // The runtime finds any other library by itself.
-        if (!inMemory && added.Count == 0 && !libraries.Exists(file => file.Facts.Needs.Any(names.Contains)))
+        if (!files.Manifest.LoaderCanJoin || (!inMemory && added.Count == 0 && !libraries.Exists(file => file.Facts.Needs.Any(names.Contains))))
         {
             return [];
         }

@@ -23,6 +23,16 @@ internal sealed class NativeLibsSettingTests : LaunchSandbox
     }
 
     [Test]
+    public void The_loader_stays_out_of_an_older_application_even_for_libraries_that_link_to_each_other()
+    {
+        const string Config = """{ "runtimeOptions": { "rollForward": "Major", "framework": { "name": "Microsoft.NETCore.App", "version": "6.0.0" } } }""";
+        var input = Copy(Fixtures.Probe);
+        Copy(Path.Join(NativeBuilds.AllPlatforms, "a"));
+        Write("input/Probe.runtimeconfig.json", Config);
+        Assert.That(Output(Pack(input), "content", "Probe.runtimeconfig.json"), Is.EqualTo(Config));
+    }
+
+    [Test]
     public void A_universal_binary_serves_both_of_its_processors()
     {
         Write("mac/libboth.dylib", NativeBuilds.MachO(Intel, Arm));

@@ -41,7 +41,7 @@ internal sealed class NativeHeadTests : Sandbox
         var hide = $"mount -t tmpfs none '{Machine.DotNetRoot}'";
         Assert.That(Start(Native(Fixtures.Hello, mode, "linux-x64")).AfterMounting(hide).Run().Error, Does.Contain("install"));
 
-        var bundle = Native(SelfContained("linux-x64"), mode);
+        var bundle = Native(Fixtures.SelfContained("linux-x64"), mode);
         Assert.That(Ask("identity"), Is.EqualTo("Probe 1.2.3.0"));
         Assert.That(Ask("platform"), Is.EqualTo("platform code ran"));
         Assert.That(Ask("culture", "de-AT"), Is.EqualTo("Hallo, Guten Morgen"));
@@ -57,7 +57,7 @@ internal sealed class NativeHeadTests : Sandbox
     public void On_Windows_it_runs_with_the_installed_runtime_or_its_own(LoadMode mode, bool selfContained)
     {
         string[] arguments = ["", "x&y", "5^2", "100%", "two words", "\"", "ü"];
-        var bundle = Native(selfContained ? SelfContained("win-x64") : Fixtures.Probe, mode, "win-x64");
+        var bundle = Native(selfContained ? Fixtures.SelfContained("win-x64") : Fixtures.Probe, mode, "win-x64");
         Assert.That(Ask(["args", .. arguments]), Is.EqualTo(Hex(arguments)));
         Assert.That(Ask("content", "data.txt"), Is.EqualTo("beside the assembly"));
 
@@ -65,11 +65,11 @@ internal sealed class NativeHeadTests : Sandbox
     }
 
     [Test]
-    public void A_self_contained_input_needs_a_native_head() => Assert.That(PackFails(SelfContained("linux-x64")), Does.StartWith("EXB006").And.Contain("BundleHead.Native"));
+    public void A_self_contained_input_needs_a_native_head() => Assert.That(PackFails(Fixtures.SelfContained("linux-x64")), Does.StartWith("EXB006").And.Contain("BundleHead.Native"));
 
     [Test]
     public void A_self_contained_input_serves_its_own_platform_only() =>
-        Assert.That(() => Native(SelfContained("linux-x64"), LoadMode.Cache, "win-x64"), Throws.Exception.Message.StartsWith("EXB012").And.Message.Contains("linux-x64 alone"));
+        Assert.That(() => Native(Fixtures.SelfContained("linux-x64"), LoadMode.Cache, "win-x64"), Throws.Exception.Message.StartsWith("EXB012").And.Message.Contains("linux-x64 alone"));
 
     [TestCase("osx-arm64", "EXB031", "code signature")]
     [TestCase("no runtime", "EXB012", "Runtimes")]
@@ -88,13 +88,6 @@ internal sealed class NativeHeadTests : Sandbox
             settings.EnvironmentVariables[wish == "DOTNET_gcServer" ? wish : "PLAIN"] = "1";
         }),
         Does.StartWith(number).And.Contain(named));
-
-    private static string SelfContained(string runtime) => Fixtures.Once($"self-contained {runtime}", () =>
-    {
-        var folder = Path.Join(Fixtures.Scratch, $"self-contained-{runtime}");
-        Fixtures.DotNet("publish", Repository.At("test/Fixtures/Probe"), "--framework", "net10.0", "--runtime", runtime, "--self-contained", "--artifacts-path", folder + "-build", "--output", folder, "-p:RunAnalyzers=false");
-        return folder;
-    });
 
     /// <summary>Reads .NET's single-file manifest as the host does, and compares what it points at with what a ZIP reader finds.</summary>
     private static void AssertHostManifestPointsAtTheEntries(string path)

@@ -54,6 +54,14 @@ internal static class Fixtures
         return framework is null ? Directory.GetDirectories(folder).MaxBy(path => path.Length) : Path.Join(folder, framework);
     }
 
+    /// <summary>The probe, published with its own runtime.</summary>
+    public static string SelfContained(string runtime) => Once($"self-contained {runtime}", () =>
+    {
+        var folder = Path.Join(Scratch, $"self-contained-{runtime}");
+        DotNet("publish", Repository.At("test/Fixtures/Probe"), "--framework", "net10.0", "--runtime", runtime, "--self-contained", "--artifacts-path", folder + "-build", "--output", folder, "-p:RunAnalyzers=false");
+        return folder;
+    });
+
     /// <summary>The folder of a package from the user's NuGet feeds.</summary>
     public static string Package(string id, string version) => Once($"package {id} {version}", () =>
     {

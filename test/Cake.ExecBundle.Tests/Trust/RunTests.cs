@@ -53,11 +53,10 @@ internal sealed class RunTests : TrustSandbox
     public void A_self_contained_native_head_runs_on_its_own_runtime()
     {
         Needs.LinuxX64();
-        Fixtures.DotNet("publish", Repository.At("test/Fixtures/Hello"), "--runtime", "linux-x64", "--self-contained", "--artifacts-path", At("build"), "--output", At("input"), "-p:RunAnalyzers=false");
-        var bundle = PackTo("out", At("input"), settings => settings.Head = BundleHead.Native);
-        Assert.That(Tool("run", bundle).Run().Succeeded(), Is.EqualTo("Hello, World!"));
+        var bundle = PackTo("out", Fixtures.SelfContained("linux-x64"), settings => settings.Head = BundleHead.Native);
+        Assert.That(Tool("run", bundle).Run().Succeeded(), Is.EqualTo("probe"));
         Tool("extract", bundle, "folder").Run().Succeeded();
-        Assert.That(Output("dotnet", "folder/Hello.dll"), Is.EqualTo("Hello, World!"));
+        Assert.That(Output("dotnet", "folder/Probe.dll"), Is.EqualTo("probe"));
     }
 
     [Test]
