@@ -47,7 +47,18 @@ internal static class BundleFormat
         return Sha256(file);
     }
 
-    public static string Hex(byte[] bytes) => Convert.ToHexString(bytes).ToLowerInvariant();
+    /// <summary>Not <see cref="Convert.ToHexString(byte[])"/>, whose vector code every start would have to compile.</summary>
+    public static string Hex(byte[] bytes)
+    {
+        const string Digits = "0123456789abcdef";
+        var text = new char[2 * bytes.Length];
+        for (var i = 0; i < bytes.Length; i++)
+        {
+            (text[2 * i], text[(2 * i) + 1]) = (Digits[bytes[i] >> 4], Digits[bytes[i] & 15]);
+        }
+
+        return new string(text);
+    }
 
     /// <summary>A manifest is read into memory, so its size is bounded by what the archive's own directory can justify.</summary>
     public static long MostManifestBytes(int entries, long directoryBytes) => (4L << 20) + (entries * 256L) + (directoryBytes * 3);

@@ -12,6 +12,8 @@ internal sealed class CheckedStream(Stream source, long size, string? sha256, Fu
     private long left = size;
     private bool isChecked;
 
+    public static void LoadCryptography() => IncrementalHash.CreateHash(HashAlgorithmName.SHA256).Dispose();
+
     public override int Read(Span<byte> buffer)
     {
         try

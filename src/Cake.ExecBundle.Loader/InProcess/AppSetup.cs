@@ -61,6 +61,12 @@ internal static class AppSetup
             readsBundle |= row.Source.Length > 0;
         }
 
+        // The system's cryptography takes 8 ms to load, which another core can spend while this one reads the directory.
+        if (hasAssemblies)
+        {
+            new Thread(CheckedStream.LoadCryptography) { IsBackground = true }.UnsafeStart();
+        }
+
         var bundle = readsBundle ? new RunningBundle(new ZipReader((isNativeHead ? Environment.ProcessPath : Environment.GetEnvironmentVariable(FileVariable)) ?? "")) : null;
         if (isNativeHead)
         {

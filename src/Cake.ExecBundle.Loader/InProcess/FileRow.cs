@@ -33,7 +33,15 @@ internal sealed class FileRow(RowKind kind, string path, string source = "", lon
     public static FileRow Parse(string line)
     {
         var fields = line.Split('\t');
-        return new FileRow((RowKind)fields[0][0], fields[1], fields[2], long.Parse(fields[3], NumberFormatInfo.InvariantInfo), fields[4], fields[5].Split('/', StringSplitOptions.RemoveEmptyEntries));
+
+        // Any use of a culture, even the invariant one, would load ICU before the application can switch that off.
+        var size = 0L;
+        foreach (var digit in fields[3])
+        {
+            size = (size * 10) + digit - '0';
+        }
+
+        return new FileRow((RowKind)fields[0][0], fields[1], fields[2], size, fields[4], fields[5].Split('/', StringSplitOptions.RemoveEmptyEntries));
     }
 
     public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{(char)Kind}\t{Path}\t{Source}\t{Size}\t{Sha256}\t{string.Join('/', Related)}");

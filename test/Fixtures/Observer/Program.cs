@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 using System.Reflection;
 using System.Runtime;
 
@@ -12,6 +13,7 @@ foreach (var step in args)
         "await-load" => SpinWait.SpinUntil(IsLoaded, TimeSpan.FromMinutes(1)).ToString(),
         "await-line" => Console.ReadLine(),
         "own-profile" => StartOwnProfile(),
+        "without-icu" => WithoutIcu(),
         "child" => Child(),
         _ => LoadPlugin(step),
     });
@@ -26,6 +28,12 @@ static string StartOwnProfile()
     ProfileOptimization.SetProfileRoot(Environment.CurrentDirectory);
     ProfileOptimization.StartProfile("own.profile");
     return "started";
+}
+
+static string WithoutIcu()
+{
+    AppContext.SetSwitch("System.Globalization.Invariant", true);
+    return CultureInfo.GetCultures(CultureTypes.AllCultures).Length + " culture";
 }
 
 static string Child()
