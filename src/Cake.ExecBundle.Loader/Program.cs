@@ -18,6 +18,7 @@ internal static class Program
     {
         if (AppContext.GetData(Instruction.MainAssembly) is null)
         {
+            WarmUp.Start();
             Environment.ExitCode = RunCommand(args);
         }
         else
