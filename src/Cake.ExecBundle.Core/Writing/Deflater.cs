@@ -123,8 +123,9 @@ internal static class Deflater
         return (int)(isLast ? target.Position : flushed);
     }
 
+    // Level 4 makes a bundle over 5% larger than zip does; level 6 takes a tenth longer to gain 0.3%.
 #if NET9_0_OR_GREATER
-    private static DeflateStream Strong(Stream target) => new(target, new ZLibCompressionOptions { CompressionLevel = 4 }, leaveOpen: true);
+    private static DeflateStream Strong(Stream target) => new(target, new ZLibCompressionOptions { CompressionLevel = 5 }, leaveOpen: true);
 #else
     private static DeflateStream Strong(Stream target) => new(target, CompressionLevel.Optimal, leaveOpen: true);
 #endif
