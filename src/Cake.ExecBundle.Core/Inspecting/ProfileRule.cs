@@ -33,7 +33,10 @@ internal static class ProfileRule
         }
 
         var forbidsHooks = "false".Equals(application.Config[RuntimeConfig.StartupHooksSwitch], StringComparison.OrdinalIgnoreCase);
-        if (forbidsHooks || assemblies.Sum(assembly => assembly.Entry.File.Size) < WorthwhileBytes)
+
+        // Even the smallest site has much generic code of its framework to compile.
+        var pays = application.Frameworks.Any(framework => framework.IsWeb) || assemblies.Sum(assembly => assembly.Entry.File.Size) >= WorthwhileBytes;
+        if (forbidsHooks || !pays)
         {
             return false;
         }

@@ -64,6 +64,8 @@ internal sealed record Framework(string Name, string Version)
 
     public int Major => int.TryParse(Version.Split('.')[0], out var major) ? major : 0;
 
+    public bool IsWeb => Name == "Microsoft.AspNetCore.App";
+
     public bool IsOlderThanLoader => Major < LoaderMajor;
 }
 

@@ -14,7 +14,7 @@ internal static class JitProfile
     public static void Start(string home)
     {
         var shared = Path.Join(home, SharedName);
-        var ownName = CacheEntry.TemporaryPrefix + Guid.NewGuid().ToString("N");
+        var ownName = CacheEntry.TemporaryPrefix + Path.GetRandomFileName();
         var own = Path.Join(home, ownName);
         AssemblyLoadContext.Default.SetProfileOptimizationRoot(home);
         try

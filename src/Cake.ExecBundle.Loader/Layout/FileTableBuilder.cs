@@ -27,7 +27,7 @@ internal static class FileTableBuilder
         }
         else if (!inMemory && !Platform.IsWindows(files.Runtime))
         {
-            rows.AddRange(content.Where(file => file.Facts is { IsExecutable: true, Kind: FileKind.Data }).Select(file => Row(RowKind.Program, files, file, withSource: false)));
+            rows.AddRange(content.Where(file => IsProgram(files, file)).Select(file => Row(RowKind.Program, files, file, withSource: false)));
         }
 
         rows.AddRange(files.EmptyFolders.Select(folder => new FileRow(RowKind.Folder, folder)));
@@ -48,6 +48,12 @@ internal static class FileTableBuilder
         && file.Facts.Kind != FileKind.Assembly
         && file.Facts.Package?.StartsWith("runtimepack.Microsoft.NETCore.App.", StringComparison.OrdinalIgnoreCase) == true
         && !file.Name.Contains("msquic", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>A file that the application may start. NuGet and Windows drives mark every file executable, so the mode alone says little.</summary>
+    public static bool IsProgram(AppFiles files, AppFile file) =>
+        file.Facts is { Kind: FileKind.Data, IsExecutable: true }
+        && Path.GetExtension(file.Path) is not (".config" or ".css" or ".dll" or ".html" or ".ico" or ".json" or ".md" or ".pdb" or ".png" or ".txt" or ".xml")
+        && !IsAppHost(files, file);
 
     public static bool IsAppHost(AppFiles files, AppFile file) =>
         file.Path != files.Manifest.MainAssembly

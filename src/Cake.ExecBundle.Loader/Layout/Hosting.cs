@@ -12,7 +12,7 @@ internal sealed record Hosting(IReadOnlyList<string> ContentRootVariables, bool 
 
     public static Hosting Of(AppFiles files)
     {
-        var isWeb = files.Manifest.Frameworks.Any(framework => framework.Name == "Microsoft.AspNetCore.App");
+        var isWeb = files.Manifest.Frameworks.Any(framework => framework.IsWeb);
         var isHosted = isWeb || files.BesideMain("Microsoft.Extensions.Hosting.dll") is not null;
         var hasContent = isHosted && files.All.Any(file =>
             file.Path.StartsWith(files.Manifest.MainFolder + "wwwroot/", StringComparison.OrdinalIgnoreCase)

@@ -15,6 +15,9 @@ internal sealed class ProfileRuleTests : Sandbox
     public void A_small_application_has_none() => Assert.That(HasProfile(Fixtures.Hello), Is.False);
 
     [Test]
+    public void A_small_site_has() => Assert.That(HasProfile(Fixtures.Published("Site")), Is.True);
+
+    [Test]
     public void A_large_one_has_unless_it_is_turned_off()
     {
         Assert.That(HasProfile(Large(Fixtures.Hello)), Is.True);
