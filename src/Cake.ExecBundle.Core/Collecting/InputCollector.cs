@@ -128,7 +128,7 @@ internal sealed class InputCollector(BundlePlan plan, PackLog log)
         return Globs.Normalize(copy.Target switch
         {
             null => name,
-            "" or "." or [.., '/' or '\\'] when !Directory.Exists(copy.Source) => $"./{copy.Target}/{name}",
+            "" or "." or [.., '/' or '\\'] when !Directory.Exists(copy.Source) => copy.Target is "" or "." ? name : copy.Target + name,
             var target => target,
         });
     }

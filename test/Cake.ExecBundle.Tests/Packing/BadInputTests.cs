@@ -33,7 +33,8 @@ internal sealed class BadInputTests : Sandbox
     public void A_missing_extra_file() => AssertRefused(input, "EXB002", "absent.txt", settings => settings.Files.Add("absent.txt"));
 
     [Test]
-    public void A_target_outside_the_application() => AssertRefused(input, "EXB009", "../up.txt", settings => settings.Files = new() { { Write("up.txt", ""), "../up.txt" } });
+    public void A_target_outside_the_application([Values("../up.txt", "../", "/etc/up.txt", "/etc/", "C:/")] string target) =>
+        AssertRefused(input, "EXB009", target, settings => settings.Files.Add(Write("up.txt", ""), target));
 
     [Test]
     public void Broken_json([Values("Hello.runtimeconfig.json", "Hello.deps.json")] string name, [Values("", "{ \"a\": ", "[]")] string text)
