@@ -69,8 +69,13 @@ Task("Lint")
     .Description("Checks the formatting of all code, the fixtures and examples too.")
     .Does(() =>
     {
-        DotNetTool($"format {Solution} --verify-no-changes");
-        DotNetTool("format whitespace . --folder --verify-no-changes --exclude artifacts tools **/bin **/obj");
+        DotNetFormat(Solution, new DotNetFormatSettings { VerifyNoChanges = true });
+        DotNetFormatWhitespace(".", new DotNetFormatSettings
+        {
+            VerifyNoChanges = true,
+            Exclude = { "artifacts", "tools", "**/bin", "**/obj" },
+            ArgumentCustomization = arguments => arguments.Append("--folder"),
+        });
     });
 
 Task("Benchmark")
