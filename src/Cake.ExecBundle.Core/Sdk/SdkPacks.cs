@@ -20,7 +20,7 @@ internal sealed partial class SdkPacks
     {
         this.sdk = sdk;
         this.framework = framework;
-        var answer = MSBuild([], "-restore", "-target:GetTargetPath", "-getProperty:NetCoreTargetingPackRoot,NuGetPackageRoot", "-getItem:KnownAppHostPack,KnownCrossgen2Pack,KnownFrameworkReference");
+        var answer = MSBuild([], "-restore", "-target:GetTargetPath", "-getProperty:NetCoreTargetingPackRoot,NuGetPackageFolders", "-getItem:KnownAppHostPack,KnownCrossgen2Pack,KnownFrameworkReference");
         facts = HostJson.Parse(Encoding.UTF8.GetBytes(answer[Math.Max(0, answer.IndexOf('{', StringComparison.Ordinal))..]), "The SDK's answer");
     }
 
@@ -79,8 +79,11 @@ internal sealed partial class SdkPacks
     private string? Find((string Id, string Version) pack)
     {
         var inSdk = Path.Join(facts["Properties"].Text("NetCoreTargetingPackRoot"), pack.Id, pack.Version);
-        var inCache = Path.Join(facts["Properties"].Text("NuGetPackageRoot"), pack.Id.ToLowerInvariant(), pack.Version.ToLowerInvariant());
-        return Directory.Exists(inSdk) ? inSdk : File.Exists(Path.Join(inCache, ".nupkg.metadata")) ? inCache : null;
+
+        // The global packages folder and then the fallback folders, from which a restore copies nothing.
+        return Directory.Exists(inSdk) ? inSdk : (facts["Properties"].Text("NuGetPackageFolders") ?? "").Split(';')
+            .Select(folder => Path.Join(folder, pack.Id.ToLowerInvariant(), pack.Version.ToLowerInvariant()))
+            .FirstOrDefault(folder => File.Exists(Path.Join(folder, ".nupkg.metadata")));
     }
 
     private string MSBuild(List<(string Id, string Version)> downloads, params string[] arguments)

@@ -25,6 +25,23 @@ internal sealed class NativeHeadTests : Sandbox
     }
 
     [Test]
+    public void The_host_pack_is_found_as_the_users_NuGet_configuration_says()
+    {
+        var withFeeds = Native(Fixtures.Hello, LoadMode.Cache, "win-x64");
+        var packages = Path.GetFullPath(Path.Join(Fixtures.Package("Cake.Tool", "6.3.0"), "../.."));
+        Write("nuget.config", $"""
+            <configuration>
+              <packageSources><clear /></packageSources>
+              <config><add key="globalPackagesFolder" value="{At("packages")}" /></config>
+              <fallbackPackageFolders><add key="offline" value="{packages}" /></fallbackPackageFolders>
+            </configuration>
+            """);
+        var expected = File.ReadAllBytes(withFeeds);
+        Assert.That(File.ReadAllBytes(Native(Fixtures.Hello, LoadMode.Cache, "win-x64")), Is.EqualTo(expected));
+        Assert.That(() => Native(Fixtures.Hello, LoadMode.Cache, "linux-musl-arm"), Throws.Exception.Message.StartsWith("EXB032"));
+    }
+
+    [Test]
     public void It_starts_with_no_shell_and_in_memory_writes_nothing()
     {
         Needs.LinuxX64();
