@@ -30,7 +30,7 @@ internal static class BundleEditor
         // A launcher and its loader are of one version.
         LoaderConfig.Put(entries, draft.Frameworks);
         var hadShellSidecar = old.Sidecars.Keys.Any(name => name.EndsWith(".sh", StringComparison.Ordinal));
-        var launchers = new LauncherSet(draft, launcher, Path.GetFileName(archive.Path), entries, hadShellSidecar);
+        var launchers = new LauncherSet(draft, launcher, Path.GetFileName(archive.Path), entries, hadShellSidecar, log);
         outputs.Add(archive.Path, draft, entries, launchers.Head, launchers.Sidecars);
     });
 

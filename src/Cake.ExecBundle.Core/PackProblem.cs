@@ -25,6 +25,7 @@ internal enum PackProblem
     BadStartupHook = 22,
     UnknownPlatform = 23,
     FrameworkTooOld = 24,
+    TemplateStartsNothing = 25,
     DiffersInMemory = 30,
     NotForNativeHead = 31,
     PackUnavailable = 32,

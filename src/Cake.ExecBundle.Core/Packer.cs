@@ -72,7 +72,7 @@ internal sealed class Packer
         else
         {
             var path = stem + (plan.Head == HeadKind.Script ? ".run" : ".zip");
-            var launchers = new LauncherSet(draft, plan.Launcher, Path.GetFileName(path), entries, withShellSidecar: plan.Head == HeadKind.None);
+            var launchers = new LauncherSet(draft, plan.Launcher, Path.GetFileName(path), entries, withShellSidecar: plan.Head == HeadKind.None, log);
             outputs.Add(path, draft, entries, launchers.Head, launchers.Sidecars);
         }
     }

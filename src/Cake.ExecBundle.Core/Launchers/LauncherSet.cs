@@ -7,7 +7,7 @@ namespace Cake.ExecBundle.Core.Launchers;
 /// <summary>The scripts of one bundle: its head, if it has one, and its sidecars.</summary>
 internal sealed class LauncherSet
 {
-    public LauncherSet(Manifest manifest, LauncherPlan plan, string bundleName, EntrySet entries, bool withShellSidecar)
+    public LauncherSet(Manifest manifest, LauncherPlan plan, string bundleName, EntrySet entries, bool withShellSidecar, PackLog log)
     {
         var variables = new TemplateVariables(manifest, plan, bundleName);
         var shell = new ShellLauncher(manifest, plan.ScriptTemplate, variables);
@@ -16,6 +16,13 @@ internal sealed class LauncherSet
         if (withShellSidecar)
         {
             Sidecars[stem + ".sh"] = shell.AsSidecar(Head.Length);
+        }
+
+        if (!shell.StartsApplication)
+        {
+            log.Warn(
+                PackProblem.TemplateStartsNothing,
+                $"The template '{plan.ScriptTemplate}' does not seem to start the application. It needs {{{{ bootstrap }}}}, and after that {{{{ start }}}} or a line that runs \"$app\".");
         }
 
         var (loader, config) = (entries.Find(BundleFormat.LoaderEntry)!.ReadAll(), entries.Find(BundleFormat.LoaderConfigEntry)!.ReadAll());

@@ -20,6 +20,8 @@ internal sealed class ShellLauncher
     /// <summary>After a template that does end by itself, ShellCheck would call <see cref="Stop"/> unreachable.</summary>
     private const string StopDirective = "# shellcheck disable=SC2317\n";
 
+    private const string PublicVariables = "dotnet=$eb_dotnet app=$eb_app";
+
     private static readonly string BlankId = new('0', BundleFormat.IdLength);
 
     private readonly TemplateVariables variables;
@@ -37,6 +39,9 @@ internal sealed class ShellLauncher
         custom = templatePath is null ? null : LauncherTemplate.FromFile(templatePath);
         custom?.ReplaceBareWords(word => word == "EXTRA_ARGS" ? extraArguments : Literal(variables.BundleName));
     }
+
+    /// <summary>False once a custom template has given a script without the bootstrap, or without a use of the application after it.</summary>
+    public bool StartsApplication { get; private set; } = true;
 
     public Head AsHead()
     {
@@ -90,7 +95,8 @@ internal sealed class ShellLauncher
         // The built-in launcher does without $dotnet and $app, which would overwrite a caller's variables of those names.
         var text = custom is null
             ? LauncherTemplate.BuiltIn("launcher.sh.tpl").Render(own)
-            : custom.Render(variables.Public($"{own["prepare"]}\n# shellcheck disable=SC2034\ndotnet=$eb_dotnet app=$eb_app", (string)own["start"]!)).TrimStart();
+            : custom.Render(variables.Public($"{own["prepare"]}\n# shellcheck disable=SC2034\n{PublicVariables}", (string)own["start"]!)).TrimStart();
+        StartsApplication = custom is null || (text.Split(PublicVariables, 2) is [_, var rest] && Array.Exists(["$app", "${app", "$eb_app"], use => rest.Contains(use, StringComparison.Ordinal)));
         if (hasHostOptions && !text.Contains(extraArguments, StringComparison.Ordinal))
         {
             throw Unsound("ExtraLauncherArgs has options for the dotnet host, and the template has no place for them. Write EXTRA_ARGS in front of \"$app\", or end with {{ start }}");

@@ -20,6 +20,17 @@ internal sealed class TemplateTests : LaunchSandbox
         Assert.That(command.With("EXECBUNDLE_OPTS", "-Dgiven=too").Run().Succeeded(), Is.EqualTo(Hex("yes", "too")));
     }
 
+    [TestCase("{{ bootstrap }}\necho banner", true)]
+    [TestCase("exec dotnet EXTRA_ARGS BUNDLE_NAME \"$@\"", true)]
+    [TestCase("{{ start }}", true)]
+    [TestCase("{{ bootstrap }}\n{{ start }}", false)]
+    [TestCase("{{ bootstrap }}\n\"$dotnet\" \"${app}\"", false)]
+    public void A_template_that_starts_nothing_gets_a_warning(string template, bool isWarned)
+    {
+        PackTemplate(template, Fixtures.Hello);
+        Assert.That(Host.Log.Contains("Warning: EXB025", StringComparison.Ordinal), Is.EqualTo(isWarned));
+    }
+
     [TestCase("dash", "set -eufC")]
     [TestCase("bash", "set -eufC -o pipefail")]
     public void The_bootstrap_works_in_a_strict_script(string shell, string options)
