@@ -15,6 +15,7 @@ internal enum RunProblem
     UnpackFailed = 112,
     WrongPlatform = 113,
     CachePassedOver = 114,
+    MainIgnored = 119,
     BadOption = 120,
     BadConf = 121,
     UntrustedConf = 122,

@@ -16,6 +16,13 @@ internal sealed record StartOverrides(EntryPoint? MainClass, IReadOnlyList<strin
         if (!manifest.AllowOverrides)
         {
             Trace.Debug($"{string.Join(", ", Variables)} and the .conf file are ignored: the bundle was packed with AllowOverrides = false");
+
+            // Whoever asks for a migration has to learn that the server is starting instead.
+            if (Environment.GetEnvironmentVariable(MainVariable) is { Length: > 0 })
+            {
+                Trace.Warn(RunProblem.MainIgnored, $"{MainVariable} is ignored, because '{bundle}' allows no overrides. Its own entry point runs; pack another with MainClass.");
+            }
+
             return None;
         }
 

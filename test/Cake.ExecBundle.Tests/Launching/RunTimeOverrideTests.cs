@@ -136,7 +136,9 @@ internal sealed class RunTimeOverrideTests(Mode mode) : LaunchSandbox(mode)
         PatchedAlpha("patch", "fixed");
         Conf(bundle, "EXECBUNDLE_MAIN=TaskMain"u8.ToArray());
         var command = Start(bundle, "several", "twins;property a").With("EXECBUNDLE_MAIN", "IntMain").With("EXECBUNDLE_PATH", "patch").With("EXECBUNDLE_OPTS", "-Da=b");
-        Assert.That(Lines(command), Is.EqualTo(new[] { "alpha beta", "null" }));
+        var outcome = command.Run();
+        Assert.That(outcome.Succeeded(), Is.EqualTo("alpha beta\nnull"));
+        Assert.That(outcome.Error, isNative ? Is.Empty : Does.Contain("warning EXB119"));
     }
 
     private void Conf(string bundle, byte[] content) => File.SetUnixFileMode(Write(bundle + ".conf", content), UnixFileMode.UserRead | UnixFileMode.UserWrite);
