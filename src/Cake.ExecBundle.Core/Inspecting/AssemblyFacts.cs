@@ -9,7 +9,7 @@ namespace Cake.ExecBundle.Core.Inspecting;
 /// <summary>What an assembly's metadata says. Nothing is loaded or run.</summary>
 internal sealed class AssemblyFacts
 {
-    private static readonly HashSet<string> WatchedTypes = ["AppDomain", "Assembly", "AssemblyLoadContext", "AssemblyDependencyResolver", "DependencyContext", "Module", "ProfileOptimization"];
+    private static readonly HashSet<string> WatchedTypes = ["AppContext", "AppDomain", "Assembly", "AssemblyLoadContext", "DependencyContext", "Environment", "Module", "ProfileOptimization"];
 
     private AssemblyFacts(PackEntry entry, PEReader image, MetadataReader metadata)
     {
@@ -37,6 +37,8 @@ internal sealed class AssemblyFacts
             Calls.Remove(AssemblyListing.Call);
         }
 
+        SetsGlobalization = (Calls.Contains("AppContext.SetSwitch") && Mentions(image, "System.Globalization."))
+            || (Calls.Contains("Environment.SetEnvironmentVariable") && Mentions(image, "DOTNET_SYSTEM_GLOBALIZATION_"));
         ReadMethods(metadata, cli.EntryPointTokenOrRelativeVirtualAddress);
     }
 
@@ -52,6 +54,9 @@ internal sealed class AssemblyFacts
     public bool HasCode { get; private set; }
 
     public bool HasModuleInitializer { get; private set; }
+
+    /// <summary>From code, which works only while nothing has loaded ICU.</summary>
+    public bool SetsGlobalization { get; }
 
     public bool HasStartupHook { get; private set; }
 
@@ -115,6 +120,9 @@ internal sealed class AssemblyFacts
             Version = version.Any(char.IsAsciiDigit) ? version : Version;
         }
     }
+
+    // String literals are the only UTF-16 in metadata.
+    private static bool Mentions(PEReader image, string text) => image.GetMetadata().GetContent().AsSpan().IndexOf(System.Text.Encoding.Unicode.GetBytes(text)) >= 0;
 
     private static Dictionary<int, string> WatchedMembers(MetadataReader metadata)
     {

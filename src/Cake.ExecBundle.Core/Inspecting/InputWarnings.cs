@@ -57,6 +57,11 @@ internal sealed class InputWarnings(BundlePlan plan, Application application, En
             }
         }
 
+        foreach (var (path, _) in entries.App.Where(file => file.Entry.File.Kind == FileKind.Native && EntryPath.Folder(file.Path) != application.MainFolder && Platform.OfAsset(file.Path) is null))
+        {
+            log.Warn(PackProblem.DiffersInMemory, $"In LoadMode.Memory, the native library '{path}' cannot be loaded: only its path would find it, and it is no file. Add it through NativeLibs, or use LoadMode.Cache.");
+        }
+
         var programs = entries.App.Where(file => file.Entry.Header?.IsProgram == true && Path.ChangeExtension(file.Path, null) != Path.ChangeExtension(application.MainAssembly, null) && file.Path != Path.ChangeExtension(application.MainAssembly, null));
         foreach (var (path, _) in programs.Where(file => file.Entry.File.Package is null))
         {

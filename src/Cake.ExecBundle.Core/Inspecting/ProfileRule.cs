@@ -42,7 +42,7 @@ internal static class ProfileRule
         }
 
         var observer = assemblies
-            .Select(assembly => (assembly.Name, Means: assembly.HasModuleInitializer ? "a module initializer" : Array.Find(Observers, assembly.Calls.Contains)))
+            .Select(assembly => (assembly.Name, Means: assembly.HasModuleInitializer ? "a module initializer" : assembly.SetsGlobalization ? "a globalization switch" : Array.Find(Observers, assembly.Calls.Contains)))
             .FirstOrDefault(assembly => assembly.Means is not null);
         if (observer.Means is not null)
         {

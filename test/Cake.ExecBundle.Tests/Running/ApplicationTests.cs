@@ -90,6 +90,13 @@ internal sealed class ApplicationTests(Mode mode) : ModeSandbox(mode)
     }
 
     [Test]
+    public void Main_can_still_switch_ICU_off()
+    {
+        Assert.That(Output(SharedBundle("Observer"), "without-icu"), Is.EqualTo("1 culture"));
+        Assert.That(Output(SharedBundle("Observer"), "without-icu"), Is.EqualTo("1 culture"));
+    }
+
+    [Test]
     public void A_type_is_found_by_its_name() => Assert.That(Output(Bundle, "type", "System.IO.Ports.SerialPort, System.IO.Ports"), Is.EqualTo("System.IO.Ports.SerialPort"));
 
     [Test]

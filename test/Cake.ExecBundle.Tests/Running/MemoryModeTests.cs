@@ -66,6 +66,14 @@ internal sealed class MemoryModeTests() : ModeSandbox(Mode.Memory)
     }
 
     [Test]
+    public void The_pack_warns_of_a_native_library_that_only_its_path_would_find()
+    {
+        Copy(Path.Join(Fixtures.Probe, "runtimes/linux-x64/native"), "input/own");
+        InMemory(Copy(Fixtures.Probe));
+        Assert.That(Host.Log.Split('\n').Where(line => line.Contains("native library", StringComparison.Ordinal)), Has.Exactly(1).Items.And.All.Contains("'own/libSystem.IO.Ports.Native.so'"));
+    }
+
+    [Test]
     public void The_pack_warns_of_mixed_code()
     {
         var input = Copy(Fixtures.Probe);

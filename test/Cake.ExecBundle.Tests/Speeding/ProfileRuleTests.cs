@@ -51,6 +51,14 @@ internal sealed class ProfileRuleTests : Sandbox
     }
 
     [Test]
+    public void Setting_globalization_from_code_turns_it_off()
+    {
+        File.Copy(Path.Join(Fixtures.Published("Observer"), "Observer.dll"), Path.Join(Large(Fixtures.Hello), "Observer.dll"));
+        Assert.That(HasProfile(At("input")), Is.False);
+        Assert.That(Host.Log, Does.Contain("Observer could notice it, through a globalization switch"));
+    }
+
+    [Test]
     public void A_package_that_lists_assemblies_only_to_find_one_by_name_does_not()
     {
         Assert.That(HasProfile(Fantomas), Is.True);

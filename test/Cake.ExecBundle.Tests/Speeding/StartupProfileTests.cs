@@ -84,13 +84,6 @@ internal sealed class StartupProfileTests(Mode mode) : ModeSandbox(mode)
     }
 
     [Test]
-    public void Main_can_still_switch_ICU_off()
-    {
-        Assert.That(Output(bundle, "without-icu"), Is.EqualTo("1 culture"));
-        Assert.That(Output(bundle, "without-icu"), Is.EqualTo("1 culture"));
-    }
-
-    [Test]
     public void A_child_process_inherits_nothing_of_it() =>
         Assert.That(Output(bundle, "child").Split('\n').Where(line => line.Contains(Cache, StringComparison.Ordinal)), Is.EqualTo([$"EXECBUNDLE_CACHE={Cache}"]));
 
