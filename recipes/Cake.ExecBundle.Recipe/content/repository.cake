@@ -72,19 +72,20 @@ sealed class ExecBundleRepository
     private Project Describe(FilePath file)
     {
         var values = Evaluate(file, framework: null);
+        var framework = values["TargetFramework"].Length > 0 ? null : Newest(values["TargetFrameworks"]);
+        values = framework is null ? values : Evaluate(file, framework);
 
         // A test project is marked by its packages, so they have to be there.
         if (values["ProjectAssetsFile"].Length > 0 && !context.FileExists(values["ProjectAssetsFile"]))
         {
             context.DotNetRestore(file.FullPath);
-            values = Evaluate(file, framework: null);
+            values = Evaluate(file, framework);
         }
 
-        var framework = values["TargetFramework"].Length > 0 ? null : Newest(values["TargetFrameworks"]);
-        values = framework is null ? values : Evaluate(file, framework);
         var obstacle = values["TargetFrameworkIdentifier"] != ".NETCoreApp" ? "it is not built for .NET"
             : Is("UsingMicrosoftNETSdkBlazorWebAssembly", "true") ? "it runs in a browser"
             : Is("IsPublishable", "false") ? "its IsPublishable is false"
+            : values["ProjectAssetsFile"].Length > 0 && System.IO.File.ReadAllText(values["ProjectAssetsFile"]).Contains("\"Cake.Frosting/", StringComparison.OrdinalIgnoreCase) ? "it is a Frosting build"
             : null;
         return new Project(file, values["AssemblyName"], framework, Is("OutputType", "Exe") || Is("OutputType", "WinExe"), Is("IsTestProject", "true") || Is("IsTestingPlatformApplication", "true"), obstacle);
 

@@ -30,10 +30,11 @@ internal sealed class RecipeTests : BuildSandbox
         Project("my apps/Skipped/Skipped.csproj", "<TargetFramework>net10.0</TargetFramework>");
         Project("my apps/Private/Private.csproj", "<TargetFramework>net10.0</TargetFramework><IsPublishable>false</IsPublishable>");
         Project("Library/Library.csproj", "<TargetFramework>net10.0</TargetFramework><OutputType>Library</OutputType>");
+        Project("build/Build.csproj", "<TargetFramework>net10.0</TargetFramework>", """<PackageReference Include="Cake.Frosting" Version="6.3.0" />""");
         Array.ForEach([".hidden/Broken.csproj", "tools/Broken.csproj", "Library/bin/Broken.csproj"], path => Write(path, "broken"));
         Write("build.cake", Load + """RunExecBundleRecipe(settings => settings.Classifier = settings.Framework, include: project => project.GetFilename().FullPath != "Skipped.csproj");""");
         var output = Cake("7.0.0").And("--target=Package", "--exclusive").Run().Succeeded();
-        Assert.That(output, Does.Contain("Skipped is not bundled: the script leaves it out.").And.Contain("Private is not bundled: its IsPublishable is false."));
+        Assert.That(output, Does.Contain("Skipped is not bundled: the script leaves it out.").And.Contain("Private is not bundled: its IsPublishable is false.").And.Contain("Build is not bundled: it is a Frosting build."));
         Assert.That(Listed(), Is.EqualTo(WithSidecars("multi-tool-1.0.0.net10.0")));
         Assert.That(Output(At("artifacts/multi-tool-1.0.0.net10.0.run")), Is.EqualTo("ran"));
     }
@@ -52,9 +53,9 @@ internal sealed class RecipeTests : BuildSandbox
         Assert.That(cake.And("--target=Package", "--exclusive", "--solution=b.slnx").Run().Error, Does.Contain("EXB072: There is nothing to bundle among Library.csproj"));
     }
 
-    private void Project(string path, string properties)
+    private void Project(string path, string properties, string items = "")
     {
-        Write(path, $"""<Project Sdk="Microsoft.NET.Sdk"><PropertyGroup>{properties}</PropertyGroup></Project>""");
+        Write(path, $"""<Project Sdk="Microsoft.NET.Sdk"><PropertyGroup>{properties}</PropertyGroup><ItemGroup>{items}</ItemGroup></Project>""");
         Write(Path.ChangeExtension(path, ".cs"), """static class Program { static void Main() => System.Console.WriteLine("ran"); }""");
     }
 }
