@@ -20,6 +20,10 @@ internal abstract class BuildSandbox : Sandbox
         .With("MSBUILDDISABLENODEREUSE", "1")
         .With("NO_COLOR", "1")
 
+        // The examples are in no solution, so this is where the analysers see them.
+        .With("AnalysisLevel", "latest-recommended")
+        .With("CodeAnalysisTreatWarningsAsErrors", "true")
+
         // These processes end before optimising their code would pay.
         .With("DOTNET_TieredPGO", "0")
         .With("DOTNET_TC_CallCountThreshold", "FFFF");

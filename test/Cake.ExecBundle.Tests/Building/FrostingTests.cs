@@ -32,6 +32,9 @@ internal sealed class FrostingTests : BuildSandbox
         }
         """;
 
+    // A build script's types need no namespace, and the tasks that fail here do not care how.
+    private static readonly string[] Analysed = ["-p:AnalysisLevel=latest-recommended", "-p:CodeAnalysisTreatWarningsAsErrors=true", "-p:NoWarn=CA1050%3BCA2201"];
+
     private string Project => Fixtures.Once("frosting", () =>
     {
         var folder = Copy(Repository.At("recipes/frosting"), Path.Join(Fixtures.Scratch, "frosting"));
@@ -40,7 +43,7 @@ internal sealed class FrostingTests : BuildSandbox
         Write(Path.Join(folder, "build/MoreTasks.cs"), MoreTasks);
 
         // A packages folder of its own, since NuGet would never replace an earlier build of the same version.
-        Fixtures.DotNet("build", Path.Join(folder, "build"), "--packages", Path.Join(folder, "packages"), "-p:RestoreAdditionalProjectSources=" + Fixtures.Feed, "-warnaserror:CS0436,NU1605");
+        Fixtures.DotNet(["build", Path.Join(folder, "build"), "--packages", Path.Join(folder, "packages"), "-p:RestoreAdditionalProjectSources=" + Fixtures.Feed, "-warnaserror:CS0436,NU1605", .. Analysed]);
         return folder;
     });
 

@@ -1,6 +1,1 @@
-Console.WriteLine(Greeting.For(args));
-
-public static class Greeting
-{
-    public static string For(string[] names) => $"Hello, {string.Join(" and ", names)}!";
-}
+Console.WriteLine(Hello.Greeting.For(args));

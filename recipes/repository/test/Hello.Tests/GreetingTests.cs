@@ -1,5 +1,7 @@
 using NUnit.Framework;
 
+namespace Hello.Tests;
+
 public class GreetingTests
 {
     [Test]
