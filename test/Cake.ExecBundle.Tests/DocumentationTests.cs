@@ -10,8 +10,10 @@ internal sealed partial class DocumentationTests
     public void The_page_of_diagnostics_lists_exactly_the_numbers_in_use()
     {
         var declared = Directory.GetFiles(Repository.At("src"), "*Problem.cs", SearchOption.AllDirectories).SelectMany(file => Captures(Declared(), file));
-        var inRecipe = Directory.GetFiles(Repository.At("recipes/Cake.ExecBundle.Recipe/content")).SelectMany(file => Captures(Number(), file));
-        Assert.That(Captures(Number(), Repository.At("docs/diagnostics.md")), Is.EquivalentTo(declared.Select(number => number.PadLeft(3, '0')).Union(inRecipe)));
+        var spelled = Directory.GetFiles(Repository.At("recipes/Cake.ExecBundle.Recipe/content"))
+            .Concat(Directory.GetFiles(Repository.At("src/Cake.Frosting.ExecBundle"), "*.cs"))
+            .SelectMany(file => Captures(Number(), file));
+        Assert.That(Captures(Number(), Repository.At("docs/diagnostics.md")), Is.EquivalentTo(declared.Select(number => number.PadLeft(3, '0')).Union(spelled)));
     }
 
     [Test]

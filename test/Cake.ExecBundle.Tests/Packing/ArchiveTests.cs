@@ -92,7 +92,7 @@ internal sealed class ArchiveTests : Sandbox
             .With("TZ", "Pacific/Kiritimati").With("LC_ALL", "tr_TR.UTF-8").With("DOTNET_PROCESSOR_COUNT", "1").With("SOURCE_DATE_EPOCH", null)
             .Through("sh", "-c", "umask 077; exec \"$@\"", "sh")
             .Run().Succeeded();
-        Pack(input);
+        Pack(input, settings => settings.AttachToBuild = true);
         Assert.That(Start("diff", "-r", "artifacts", "other").Run(), Is.EqualTo(new Outcome(0, "", "")));
     }
 

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Diagnostics;
 
 namespace Cake.ExecBundle.Tests.Support;
@@ -53,7 +54,19 @@ internal sealed record Command(string Program, params string[] Arguments)
             }
         }
 
-        return Process.Start(start);
+        // Another test's child holds every open file from its fork to its exec, and a file that is open for writing cannot be started.
+        const int TextFileBusy = 26;
+        for (var tries = 1; ; tries++)
+        {
+            try
+            {
+                return Process.Start(start);
+            }
+            catch (Win32Exception exception) when (exception.NativeErrorCode == TextFileBusy && tries < 100)
+            {
+                Thread.Sleep(50);
+            }
+        }
     }
 
     public static Outcome Finish(Process process, string input = "")

@@ -73,12 +73,16 @@ internal static class Wine
     }
 
     // No desktop, no menu entries for the user, and no offer to download a browser engine.
-    private static Command InPrefix(Command command) => command
+    private static Command InPrefix(Command command) => WithFixedHeap(command)
         .With("WINEPREFIX", Path.Join(Home.Value, "prefix"))
         .With("WINEDEBUG", "-all")
         .With("WINEDLLOVERRIDES", "mshtml,winemenubuilder.exe,explorer.exe=;powershell.exe=n,b")
         .With("DISPLAY", null)
         .With("LC_ALL", "C.UTF-8");
+
+    // Debian's Wine has no preloader, so a randomly placed heap now and then covers an address that Windows programs need.
+    private static Command WithFixedHeap(Command command) =>
+        Fixtures.Once("setarch", () => new Command("sh", "-c", "setarch -R true").Run().ExitCode == 0) ? command.Through("setarch", "-R") : command;
 
     private static string Boot()
     {
