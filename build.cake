@@ -31,6 +31,7 @@ Task("Package")
         {
             ArgumentCustomization = arguments => arguments
                 .Append("package.cake")
+                .Append("--settings_skippackageversioncheck=true")
                 .AppendSwitchQuoted("--nuget_source", "=", packages.FullPath)
                 .AppendSwitchQuoted("--paths_tools", "=", tools.FullPath),
         });

@@ -64,7 +64,9 @@ internal sealed class Signer : IDisposable
     private static AsymmetricAlgorithm FromPem(List<PemBlock> blocks, string? password)
     {
         var block = blocks.Find(block => block.Label.EndsWith("PRIVATE KEY", StringComparison.Ordinal))
-            ?? throw new CryptographicException("It holds no private key, or one in OpenSSL's old encryption, which 'openssl pkcs8 -topk8' converts.");
+            ?? throw new CryptographicException(blocks.Count > 0
+                ? "It holds no private key: a public key or a certificate can verify, but not sign."
+                : "It holds no private key, or one in OpenSSL's old encryption, which 'openssl pkcs8 -topk8' converts.");
         var (text, isEncrypted) = (PemEncoding.WriteString(block.Label, block.Der), block.Label.StartsWith("ENCRYPTED", StringComparison.Ordinal));
         return TryImport(ECDsa.Create(), text, isEncrypted, password)
             ?? TryImport(RSA.Create(), text, isEncrypted, password)
