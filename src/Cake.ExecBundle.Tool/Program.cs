@@ -14,8 +14,10 @@ internal static class Program
             var end = isRun && Array.IndexOf(args, "--") is >= 0 and var dashes ? dashes : args.Length;
             return Invoke(args is [] ? ["--help"] : args[..end], [.. args.Skip(end + 1)]);
         }
-        catch (Exception exception) when (Numbered(exception) is { } error)
+        catch (Exception exception) when (exception is BundleException or OutOfMemoryException || BundleException.IsFileFault(exception))
         {
+            // Not in the filter, which runs while a full heap is still held.
+            var error = Numbered(exception);
             Terminal.Note(error.Message);
             return isRun ? Loader.Program.FailureExitCode : ExitCode.Of(error);
         }
@@ -34,11 +36,10 @@ internal static class Program
         return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
     }
 
-    private static BundleException? Numbered(Exception exception) => exception switch
+    private static BundleException Numbered(Exception exception) => exception switch
     {
         BundleException numbered => numbered,
         OutOfMemoryException => new BundleException(RunProblem.OverLimit, "The bundle needs more memory to read than this process may use. If you trust it, raise the limit."),
-        _ when BundleException.IsFileFault(exception) => new BundleException(ToolProblem.FileFault, $"{exception.Message.TrimEnd('.')}. Make room or get permission there, or choose another place."),
-        _ => null,
+        _ => new BundleException(ToolProblem.FileFault, $"{exception.Message.TrimEnd('.')}. Make room or get permission there, or choose another place."),
     };
 }
