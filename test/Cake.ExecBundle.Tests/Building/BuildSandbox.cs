@@ -22,11 +22,7 @@ internal abstract class BuildSandbox : Sandbox
 
         // The examples are in no solution, so this is where the analysers see them.
         .With("AnalysisLevel", "latest-recommended")
-        .With("CodeAnalysisTreatWarningsAsErrors", "true")
-
-        // These processes end before optimising their code would pay.
-        .With("DOTNET_TieredPGO", "0")
-        .With("DOTNET_TC_CallCountThreshold", "FFFF");
+        .With("CodeAnalysisTreatWarningsAsErrors", "true");
 
     protected static Command WithFeed(Command command) => OffCi(command).With("CAKE_NUGET_SOURCE", Fixtures.Feed);
 

@@ -58,8 +58,13 @@ internal abstract class Sandbox : IDisposable
     protected string PackFails(string input, Action<ExecBundleSettings> configure = null) => Assert.Throws<CakeException>(() => Pack(input, configure)).Message;
 
     /// <summary>A program in this test's folder, with this test's cache.</summary>
-    protected Command Start(string program, params string[] arguments) =>
-        new Command(program, arguments) { Directory = Folder }.With("EXECBUNDLE_CACHE", Cache).With("DOTNET_BUNDLE_EXTRACT_BASE_DIR", At("extracted"));
+    protected Command Start(string program, params string[] arguments) => new Command(program, arguments) { Directory = Folder }
+        .With("EXECBUNDLE_CACHE", Cache)
+        .With("DOTNET_BUNDLE_EXTRACT_BASE_DIR", At("extracted"))
+
+        // These processes end before optimising their code would pay.
+        .With("DOTNET_TieredPGO", "0")
+        .With("DOTNET_TC_CallCountThreshold", "FFFF");
 
     /// <summary>What a program prints; the test fails unless it ends with 0.</summary>
     protected string Output(string program, params string[] arguments) => Start(program, arguments).Run().Succeeded();
