@@ -73,7 +73,18 @@ internal sealed class HostileTextTests : LaunchSandbox
         AssertArrived(Start("cmd", "/c", "caller.cmd").UnderWineWithPowerShell().Run(), texts, typed: []);
     });
 
-    private static void Check(Action<string[]> holds) => Batches.Sample(holds, iter: 1, threads: 1, print: texts => Hex(texts));
+    private static void Check(Action<string[]> holds)
+    {
+        try
+        {
+            Batches.Sample(holds, iter: 1, threads: 1, print: texts => Hex(texts));
+        }
+        catch (CsCheckException exception) when (exception.InnerException is IgnoreException lacking)
+        {
+            // A missing shell is no counterexample.
+            Assert.Ignore(lacking.Message);
+        }
+    }
 
     private static string Quoted(string text) => $"'{text.Replace("'", "'\"'\"'", StringComparison.Ordinal)}'";
 
